@@ -1,0 +1,89 @@
+"""Describe a queueing network once; solve it by formula, by Markov chain and by simulation."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from qlib.model import (
+    ClosedNetwork,
+    DeadlockError,
+    ModelError,
+    OpenNetwork,
+    Station,
+    TooLargeError,
+    UnstableError,
+    tandem,
+)
+from qlib.results import Table
+
+if TYPE_CHECKING:
+    from qlib.course.exercises import exercise
+    from qlib.display.animation import animate
+    from qlib.display.bench import workbench
+    from qlib.display.comparison import compare
+    from qlib.display.diagram import draw
+    from qlib.display.explanation import explain
+    from qlib.display.explorer import explore
+    from qlib.display.style import axes
+    from qlib.exact.buzen import convolution
+    from qlib.exact.chain import markov_chain
+    from qlib.exact.mean_values import bounds, mva
+    from qlib.exact.reversal import reverse
+    from qlib.exact.solver import solve
+    from qlib.simulation import simulate
+
+# Loaded on first use, so that solving a network never pays for Matplotlib or ipywidgets.
+_HOMES = {
+    "animate": "display.animation",
+    "axes": "display.style",
+    "bounds": "exact.mean_values",
+    "compare": "display.comparison",
+    "convolution": "exact.buzen",
+    "draw": "display.diagram",
+    "exercise": "course.exercises",
+    "explain": "display.explanation",
+    "explore": "display.explorer",
+    "markov_chain": "exact.chain",
+    "mva": "exact.mean_values",
+    "reverse": "exact.reversal",
+    "simulate": "simulation",
+    "solve": "exact.solver",
+    "workbench": "display.bench",
+}
+
+__all__ = [
+    "ClosedNetwork",
+    "DeadlockError",
+    "ModelError",
+    "OpenNetwork",
+    "Station",
+    "Table",
+    "TooLargeError",
+    "UnstableError",
+    "animate",
+    "axes",
+    "bounds",
+    "compare",
+    "convolution",
+    "draw",
+    "exercise",
+    "explain",
+    "explore",
+    "markov_chain",
+    "mva",
+    "reverse",
+    "simulate",
+    "solve",
+    "tandem",
+    "workbench",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'qlib' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"qlib.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

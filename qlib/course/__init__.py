@@ -1,0 +1,1 @@
+"""The lessons' examples, explorers and exercises."""

@@ -1,0 +1,1 @@
+"""Diagrams, plots, worked steps and sliders."""

@@ -1,0 +1,1 @@
+"""Exact answers: product forms, mean value analysis and Markov chains."""

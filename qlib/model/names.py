@@ -1,0 +1,30 @@
+"""Finding a station by its name."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+
+from qlib.model.errors import ModelError
+
+
+def position(name: object, names: Sequence[str], where: str = "") -> int:
+    """The place of `name` among `names`, or an error that offers the nearest one."""
+    if isinstance(name, str) and name in names:
+        return names.index(name)
+    if not isinstance(name, str):
+        raise ModelError(
+            f"Stations go by name, not by {name!r}{where}. The names are {listed(names)}."
+        )
+    by_folded_name = {known.casefold(): known for known in names}
+    nearest = get_close_matches(name.casefold(), by_folded_name, n=1, cutoff=0)[0]
+    raise ModelError(
+        f"There is no station '{name}'{where}. Did you mean '{by_folded_name[nearest]}'? "
+        f"The names are {listed(names)}."
+    )
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    """'a', 'b' and 'c', for a message."""
+    quoted = [f"'{name}'" for name in names]
+    if len(quoted) > most:
+        quoted[most:] = [f"{len(quoted) - most} more"]
+    return " and ".join(filter(None, [", ".join(quoted[:-1]), quoted[-1]]))

@@ -1,0 +1,48 @@
+"""Which stations customers reach, and whether they can get out again."""
+
+from collections.abc import Sequence
+from itertools import compress
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse.csgraph import connected_components
+
+from qlib.model.errors import ModelError
+from qlib.model.names import listed
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+
+def downstream(start: Mask, routing: Floats) -> Mask:
+    """The stations in `start`, and all that some path leads to from them."""
+    found, newest = start.copy(), start
+    while newest.any():
+        newest = routing[newest].any(axis=0) & ~found
+        found |= newest
+    return found
+
+
+def reached_in_open(names: Sequence[str], arrivals: Floats, routing: Floats, exits: Floats) -> Mask:
+    reached = downstream(arrivals > 0, routing)
+    trapped = reached & ~downstream(exits > 0, routing.T)
+    if trapped.any():
+        raise ModelError(
+            f"Customers who reach {listed(compress(names, trapped))} can never leave: no path "
+            "leads from there to an exit. Let one of these routing rows sum to less than 1."
+        )
+    return reached
+
+
+def reached_in_closed(names: Sequence[str], routing: Floats) -> Mask:
+    count, part = connected_components(routing > 0, connection="strong")
+    source, target = np.nonzero(routing)
+    leaky = set(part[source[part[source] != part[target]]])
+    sealed = [part == label for label in range(count) if label not in leaky]
+    if len(sealed) > 1:
+        groups = "; ".join(sorted(listed(compress(names, group)) for group in sealed))
+        raise ModelError(
+            f"This closed network is in separate parts that no customer leaves: {groups}. "
+            "Join them with a route, or make each a network of its own."
+        )
+    return np.asarray(sealed[0])

@@ -1,0 +1,123 @@
+"""Reading arrivals and routing, in every form that people type them."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence, Set
+from typing import Any
+
+import numpy as np
+
+from qlib.model.errors import ModelError
+from qlib.model.names import position
+from qlib.model.numbers import ROUNDING, Number, read_amount
+
+Row = dict[str, Number]  # by station, zeros left out
+
+
+def read_arrivals(arrivals: object, names: Sequence[str]) -> Row:
+    rates = _read_row(arrivals, names, "arrivals", "The arrival rate at")
+    if not rates:
+        raise ModelError(
+            "Nobody arrives: every rate in arrivals is 0. Give some station a rate above 0, "
+            "or use ClosedNetwork for a fixed population."
+        )
+    return rates
+
+
+def read_routing(routing: Any, names: Sequence[str], *, closed: bool) -> dict[str, Row]:
+    if hasattr(routing, "columns"):  # a pandas frame
+        routing = _labelled(routing.index, [row for _, row in routing.iterrows()], "routing")
+    elif hasattr(routing, "toarray"):  # a SciPy sparse matrix
+        routing = routing.toarray()
+    given = _by_name(routing, names, "routing")
+    rows = {
+        name: _read_row(
+            given.get(name, {}), names, f"the routing row of '{name}'", f"Routing from '{name}' to"
+        )
+        for name in names
+    }
+    for name, row in rows.items():
+        if not _is_valid_sum(row_sum(row), closed):
+            raise ModelError(
+                f"The routing row of '{name}' sums to {row_sum(row):.12g}, and must sum to "
+                f"{'1' if closed else '1 or less'}. {_likely_slip(row, rows, closed)}"
+            )
+    return rows
+
+
+def row_sum(row: Row) -> float:
+    return math.fsum(row.values())
+
+
+def keeps_everyone(row: Row) -> bool:
+    """Whether the row sums to 1, within rounding, so that nobody leaves the network from it."""
+    return _is_valid_sum(row_sum(row), closed=True)
+
+
+def _is_valid_sum(total: float, closed: bool) -> bool:
+    slack = ROUNDING * (1 + 1e-6)  # 0.333333333 three times is within, float error and all
+    return total <= 1 + slack and (total >= 1 - slack or not closed)
+
+
+def _likely_slip(row: Row, rows: dict[str, Row], closed: bool) -> str:
+    total = row_sum(row)
+    if 5 <= total <= 101 and max(row.values()) > 1:
+        return "These look like percentages: write 0.25 for 25%."
+    columns = [math.fsum(other.get(name, 0) for other in rows.values()) for name in rows]
+    if all(_is_valid_sum(column, closed) for column in columns):
+        return (
+            "The columns would do, so the matrix may be transposed: "
+            "row i holds the probabilities of going from station i."
+        )
+    if abs(total - 1) <= 0.025:
+        return 'If these are rounded, write them as fractions: "1/3" for 0.33.'
+    if total < 1:
+        return "Nobody leaves a closed network: add the missing move, or use OpenNetwork."
+    return "A row holds the probabilities, not the rates, of each next station."
+
+
+def _read_row(values: object, names: Sequence[str], what: str, entry: str) -> Row:
+    given = _by_name(values, names, what)
+    row = {}
+    for name in names:
+        value = given.get(name, 0)
+        if isinstance(value, float | int) and value == 0:
+            continue
+        if isinstance(value, str) and value.strip().endswith("%"):
+            raise ModelError(f"{entry} '{name}' is {value}. Write percentages as 0.25 for 25%.")
+        if number := read_amount(value, f"{entry} '{name}'", zero=True):
+            row[name] = number
+    return row
+
+
+def _by_name(values: Any, names: Sequence[str], what: str) -> Mapping[str, Any]:
+    if hasattr(values, "iloc"):  # a pandas series
+        values = _labelled(values.index, list(values), what)
+    if isinstance(values, Mapping):
+        for name in values:
+            position(name, names, f" in {what}")
+        return values
+    if isinstance(values, np.ndarray):
+        values = np.asarray(values)[()]  # the rows of an np.matrix would stay two-dimensional
+    if isinstance(values, str | Set) or not isinstance(values, Iterable):
+        raise ModelError(
+            f"Write {what} as a list with an entry for each station, "
+            f"or as a dict such as {{'{names[0]}': ...}}, not as {values!r}."
+        )
+    entries = list(values)
+    if len(entries) != len(names):
+        raise ModelError(
+            f"There are {len(names)} stations, but {what} has {len(entries)} entries. Give one "
+            "for each station, in order, and none for the outside; or use a dict by name."
+        )
+    return dict(zip(names, entries, strict=True))
+
+
+def _labelled(index: Iterable[Any], values: list[Any], what: str) -> dict[Any, Any] | list[Any]:
+    """Values by their pandas labels; in order, if the labels are only the default 0, 1, 2..."""
+    labels = list(index)
+    if labels == list(range(len(labels))):
+        return values
+    for label in labels:
+        if labels.count(label) > 1:
+            raise ModelError(f"The label '{label}' is repeated in {what}. Keep one of them.")
+    return dict(zip(labels, values, strict=True))
