@@ -1,0 +1,50 @@
+"""One exercise, as a student meets it."""
+
+from typing import Any
+
+from qlib.course.tutor.problem import Feedback, unindent
+from qlib.course.tutor.variants import Template
+from qlib.results.text import escape
+
+
+class Exercise:
+    """Shows as its question, with the hints and the solution folded away.
+
+    `question`, `hints`, `solution` and `answer_text` are Markdown. `starter` is the code for an
+    answer cell, and `parameters` holds the numbers of this variant.
+    """
+
+    def __init__(self, template: Template, variant: int | str | None) -> None:
+        self.parameters, self._problem = template.fill(variant)
+        self.id = template.id
+        self.title = template.title
+        self.level = template.level
+        self.variant = variant
+        self.kind = self._problem.kind
+        self.question = self._problem.full_question()
+        self.hints = tuple(map(unindent, self._problem.hints))
+        self.solution = self._problem.full_solution()
+        self.answer_text = self._problem.answer_text()
+        self.starter = self._problem.starter()
+
+    def check(self, answer: Any = ..., *more: Any) -> Feedback:
+        """Judge a number, a list of numbers, a letter or a function, as the question asks."""
+        return self._problem.judge((answer, *more) if more else answer)
+
+    def _tags(self) -> str:
+        varied = self.variant is not None and self.parameters
+        return f"{self.level}, variant {self.variant}" if varied else self.level
+
+    def __repr__(self) -> str:
+        return f"{self.title} ({self._tags()})\n\n{self.question}"
+
+    def _repr_markdown_(self) -> str:
+        hints = ""  # each lies inside the one before, so they open one at a time
+        for number, hint in reversed(list(enumerate(self.hints, 1))):
+            hints = _folded(f"Hint {number} of {len(self.hints)}", f"{hint}\n\n{hints}")
+        heading = f"**{self.title}** ({escape(self._tags())})"
+        return "\n\n".join([heading, self.question, hints, _folded("Solution", self.solution)])
+
+
+def _folded(summary: str, body: str) -> str:
+    return f"<details><summary>{summary}</summary>\n\n{body.strip()}\n\n</details>"
