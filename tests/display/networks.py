@@ -1,0 +1,87 @@
+"""Networks to draw: the lectures' own, awkward ones, and random ones."""
+
+import math
+import random
+
+from qlib import ClosedNetwork, OpenNetwork, Station, tandem
+
+
+def stations(*names):
+    return [Station(name, rate=n + 2) for n, name in enumerate(names)]
+
+
+LECTURES = {
+    "supermarket": tandem(
+        Station("aisles", mean_time=45 / 60, servers=math.inf),
+        Station("checkout", rate=15, servers=4),
+        arrival_rate=40,
+    ),
+    "blocking": tandem(
+        Station("first", rate=1, capacity=1), Station("second", rate=1, capacity=1), arrival_rate=1
+    ),
+    "feedback": OpenNetwork([Station("desk", rate=10)], [1], [[0.8]]),
+    "two nodes": ClosedNetwork(stations("one", "two"), [[0.3, 0.7], [0.6, 0.4]], 3),
+    "machine shop": ClosedNetwork(
+        [
+            Station("running", rate=2, servers=2),
+            Station("local", rate=1),
+            Station("specialist", rate=3),
+        ],
+        [[0, "3/4", "1/4"], ["2/3", 0, "1/3"], [1, 0, 0]],
+        population=2,
+    ),
+    "four nodes": OpenNetwork(
+        stations("1", "2", "3", "4"),
+        [1, 0.5, 0.25, 0],
+        [[0, 0.5, 0.5, 0], [0, 0, 0, 1], [0, 0, 0, 0.6], [0.2, 0, 0, 0]],
+    ),
+    "central server": ClosedNetwork(
+        [
+            Station("terminals", mean_time=10, servers=math.inf),
+            *stations("CPU", "disk A", "disk B"),
+        ],
+        [[0, 1, 0, 0], [0.1, 0, 0.6, 0.3], [0, 1, 0, 0], [0, 1, 0, 0]],
+        population=20,
+    ),
+}
+
+NAMES = [
+    "a",
+    "triage",
+    "X-ray and ultrasound department, east wing",
+    "$5 or $6",
+    "<b>bold</b> & co",
+    "back\\slash_{x}^2",
+    "収銀台と待合室のとても長い名前です",
+    "Ωμέγα каса",
+    "W" * 30,
+    "two\nlines\tand a \x00",
+    "काउंटर 🛒 \U0010fffd",
+    "pharmacy",
+]
+
+
+def random_network(seed, most=8):
+    chance = random.Random(seed)
+    count = chance.randint(2, most)
+    closed = chance.random() < 0.35
+    made = []
+    for name in chance.sample(NAMES, count):
+        servers = chance.choice([1, 1, 1, 2, 3, 4, 12, math.inf])
+        speed = chance.choice([{"rate": chance.randint(1, 30)}, {"mean_time": chance.random()}])
+        if servers == 1 and chance.random() < 0.2:
+            speed = {"rates": range(1, chance.randint(3, 9))}
+        room = chance.choice([math.inf, math.inf, math.inf, 0, 3, 8, 50])
+        scv = chance.choice([1, 1, 1, 1, 0, 2.5])
+        made.append(Station(name, servers=servers, capacity=servers + room, scv=scv, **speed))
+    routing = []
+    for i in range(count):
+        weights = [0] * (count + 1)  # the last is the way out
+        weights[(i + 1) % count if closed else chance.randint(i + 1, min(count, i + 3))] = 3
+        for _ in range(chance.choice([0, 1, 1, 2])):
+            weights[chance.randrange(count + (not closed))] += chance.randint(1, 2)
+        routing.append([f"{weight}/{sum(weights)}" for weight in weights[:count]])
+    if closed:
+        return ClosedNetwork(made, routing, population=2)
+    arrivals = [1.5, *(chance.choice([0, 0, 0.25]) for _ in range(count - 1))]
+    return OpenNetwork(made, arrivals, routing)
