@@ -1,0 +1,70 @@
+"""Whether an unlimited queue stays finite when other stations block it or thin its input."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from qlib.exact.chain import markov_chain
+from qlib.exact.chain_stationary import solve_balance
+from qlib.model import Network, OpenNetwork, TooLargeError, UnstableError
+from qlib.model.numbers import ROUNDING
+from qlib.model.reach import downstream
+from qlib.model.traffic import flows, require_stable
+
+
+def require_flows_fit(net: Network) -> None:
+    """Refuse a station that is overloaded by a flow which no loss can have thinned."""
+    assert isinstance(net, OpenNetwork)
+    limited = np.array([s.capacity < math.inf for s in net]) & net.reached
+    leads = (net.routing > 0) & net.reached[:, None] & ~np.eye(len(net), dtype=bool)
+    # The traffic equations fail from wherever a customer is lost, or is sent another way.
+    altered = limited & ((net.arrivals > 0) | (net.blocking == "rejection"))
+    if net.blocking == "repetitive":
+        choosing = (net.routing > 0).sum(axis=1) + (net.exits > 0) > 1
+        altered |= (net.routing[choosing & leads[:, limited].any(axis=1)] > 0).any(axis=0)
+    known = net.reached & ~downstream(altered, net.routing)
+    for station, flow, is_known in zip(net, flows(net).tolist(), known, strict=True):
+        if not is_known:
+            continue
+        require_stable(station, flow)
+        fastest = max(station.rates or [station.saturated_rate])
+        if station.capacity < math.inf and flow >= fastest * (1 - ROUNDING):
+            raise UnstableError(
+                f"There is no steady state: customers come for '{station.name}' at rate "
+                f"{flow:.6g} and it can serve at most {fastest:.6g}. Blocking loses none of them, "
+                "so the queue before it grows without end. Give it more servers, or faster ones."
+            )
+
+
+def require_queue_drains(net: Network, i: int, cuts: dict[int, int]) -> bool:
+    """Refuse station i if, once its queue is long, customers join faster than they leave.
+
+    Behind a long queue the rest of the network is a chain of its own, whatever the length. Returns
+    whether that chain settled the matter: it cannot while the other queues feel their `cuts`.
+    """
+    station = net.stations[i]
+    if station.servers == math.inf:
+        return False
+    long = int(max(station.servers, len(station.rates or ()))) + 1
+    try:
+        chain = markov_chain(net, {net.names[j]: n for j, n in (cuts | {i: long + 1}).items()})
+    except TooLargeError:
+        return False
+    counts = chain._space.counts
+    shorter, same, longer = (np.flatnonzero(counts[:, i] == long + step) for step in (-1, 0, 1))
+    down, level, up = (chain._rates[same][:, states] for states in (shorter, same, longer))
+    rest = down + level + up
+    rest = sparse.csr_array(sparse.triu(rest, 1) + sparse.tril(rest, -1))
+    p = solve_balance(rest, counts[same])
+    if any(p[counts[same, j] == cut].sum() > ROUNDING for j, cut in cuts.items() if j != i):
+        return False
+    joining, leaving = (p @ up).sum(), (p @ down).sum()
+    if joining >= leaving * (1 - ROUNDING):
+        raise UnstableError(
+            f"Station '{station.name}' has no steady state: when its queue is long, customers join "
+            f"at rate {joining:.6g} and, allowing for any blocking, leave at rate {leaving:.6g}, "
+            f"so its load is {joining / leaving:.4g}, and must be below 1. Speed it up, give the "
+            "stations after it more room or speed, or give it a capacity."
+        )
+    return True
