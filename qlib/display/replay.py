@@ -1,0 +1,140 @@
+"""A renderer that remembers how it drew an axis, a legend or a text, and repeats the strokes.
+
+Matplotlib spends its time deciding where ticks and letters go, not in painting them.
+"""
+
+import copy
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axis import Axis
+from matplotlib.backend_bases import GraphicsContextBase
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.font_manager import FontProperties
+from matplotlib.ft2font import FT2Font
+from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path
+from matplotlib.transforms import Transform
+
+REMEMBERED = 48  # drawings, the most recently used
+
+_Stroke = tuple[str, list[Any]]
+
+
+class ReplayingRenderer(RendererAgg):
+    """Agg, with `remember` to skip the work of drawing what it has drawn before."""
+
+    _renderer: Any
+
+    def __init__(self, width: int, height: int, dpi: float) -> None:
+        super().__init__(width, height, dpi)
+        self._drawings: OrderedDict[Hashable, tuple[list[_Stroke], Any]] = OrderedDict()
+
+    def remember(self, key: Hashable, draw: Callable[[], Any]) -> Any:
+        """Call `draw`, or repeat its strokes and its result if `key` has been seen."""
+        if key in self._drawings:
+            self._drawings.move_to_end(key)
+            strokes, result = self._drawings[key]
+            for method, arguments in strokes:
+                getattr(self._renderer, method)(*arguments)
+            return result
+        brush = self._renderer
+        recorder = self._renderer = _Recorder(brush)
+        self._update_methods()  # type: ignore[attr-defined]
+        try:
+            result = draw()
+        finally:
+            self._renderer = brush
+            self._update_methods()  # type: ignore[attr-defined]
+        self._drawings[key] = recorder.strokes, result
+        if len(self._drawings) > REMEMBERED:
+            self._drawings.popitem(last=False)
+        return result
+
+
+class _Recorder:
+    def __init__(self, brush: Any) -> None:
+        self.brush = brush
+        self.strokes: list[_Stroke] = []
+
+    def __getattr__(self, method: str) -> Any:
+        if method.startswith("draw"):
+            return partial(self._record, method)
+        return getattr(self.brush, method)
+
+    def _record(self, method: str, *arguments: Any) -> None:
+        self.strokes.append((method, [_kept(argument) for argument in arguments]))
+        getattr(self.brush, method)(*arguments)
+
+
+def _kept(argument: Any) -> Any:
+    """A copy of `argument` that later drawing cannot change."""
+    if isinstance(argument, Transform):
+        return argument.frozen()
+    if isinstance(argument, GraphicsContextBase):
+        pen = copy.copy(argument)
+        box = argument.get_clip_rectangle()
+        pen.set_clip_rectangle(None if box is None else box.frozen())
+        return pen
+    if isinstance(argument, FT2Font):
+        return np.array(argument.get_image())
+    return argument.copy() if isinstance(argument, np.ndarray) else argument
+
+
+def axis_key(axis: Axis) -> Hashable:
+    """All that the look of `axis` depends on, on a figure that began with nothing stale."""
+    ax = axis.axes
+    key: list[Hashable] = [
+        id(axis),
+        ax.bbox.bounds,
+        tuple(axis.get_view_interval()),
+        _value(axis.get_transform().transform(np.linspace(*axis.get_view_interval(), 4))),
+        axis.label.get_transform().get_matrix().tobytes(),
+    ]
+    parts: list[Artist] = [axis, axis.label, axis.offsetText, *ax.spines.values()]
+    for places, formatter, ticks in (
+        (axis.get_majorticklocs(), axis.get_major_formatter(), axis.get_major_ticks),
+        (axis.get_minorticklocs(), axis.get_minor_formatter(), axis.get_minor_ticks),
+    ):
+        key += [tuple(places), tuple(formatter.format_ticks(list(places))), formatter.get_offset()]
+        for tick in ticks(len(places)):
+            parts += [tick, *tick.get_children()]
+    if any(spine.get_position()[0] == "data" for spine in ax.spines.values() if spine.stale):
+        key.append(ax.viewLim.bounds)
+    return (*key, *((i, look(part)) for i, part in enumerate(parts) if part.stale))
+
+
+def look(artist: Artist) -> Hashable:
+    """The settings of `artist` itself: its colours, sizes, text and so on."""
+    return tuple(map(_value, vars(artist).values()))
+
+
+_PLAIN = frozenset({str, int, float, bool, type(None), np.float64})
+
+
+def _value(setting: Any) -> Hashable:
+    if type(setting) in _PLAIN:
+        return setting  # type: ignore[no-any-return]
+    if isinstance(setting, list | tuple):
+        return tuple(map(_value, setting))
+    if isinstance(setting, dict):
+        return tuple(setting), _value(list(setting.values()))
+    if isinstance(setting, np.ndarray | np.generic):
+        return setting.tobytes()
+    if isinstance(setting, FontProperties):
+        return hash(setting)
+    if isinstance(setting, MarkerStyle):
+        return _value(
+            [setting.get_path(), setting.get_fillstyle(), setting.get_transform().to_values()]
+        )
+    if isinstance(setting, Path):
+        return _value(setting.vertices)
+    if type(setting).__module__ == "matplotlib.patheffects" or (
+        isinstance(setting, Artist) and setting.get_figure() is None
+    ):
+        return object()  # too intricate to compare, so never taken for the same
+    return None
