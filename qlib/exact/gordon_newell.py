@@ -65,8 +65,9 @@ class Factor:
         return busy, line
 
 
-def factors(net: ClosedNetwork, flows: NDArray[Any], exact: bool) -> dict[str, Factor]:
-    """The factor of every station that customers reach."""
+def factors(net: ClosedNetwork, exact: bool, reference: str | None = None) -> dict[str, Factor]:
+    """The factor of every station that customers reach; a `reference` gets the load 1."""
+    flows = affordable_flows(net, exact)
     visited = [(station, flow) for station, flow in zip(net, flows, strict=True) if flow]
     N = net.population
     if exact:
@@ -75,7 +76,11 @@ def factors(net: ClosedNetwork, flows: NDArray[Any], exact: bool) -> dict[str, F
         each = math.log2(math.lcm(*(load.denominator for load in loads)) * max(levels))
         each += max(map(bits, loads))
         require_affordable(N * (sum(levels) + 4 * len(levels)) * _depth(levels), N * each / 3)
-    return {s.name: Factor(s, widen(flow, exact), N, exact) for s, flow in visited}
+    v = {station.name: widen(flow, exact) for station, flow in visited}
+    if reference is not None:
+        mu = widen(net[reference].service_rate(1, exact), exact)
+        v = {name: flow / v[reference] * mu for name, flow in v.items()}
+    return {station.name: Factor(station, v[station.name], N, exact) for station, _ in visited}
 
 
 def require_small_enough(net: ClosedNetwork, delays_merge: bool = True) -> None:
@@ -139,7 +144,7 @@ class ProductForm:
     def __init__(self, net: ClosedNetwork, exact: bool) -> None:
         require_small_enough(net)
         self.net, self.exact, self.N = net, exact, net.population
-        self.factors = factors(net, affordable_flows(net, exact), exact)
+        self.factors = factors(net, exact)
         parts = self.factors.values()
         self._simple = [part for part in parts if part.never_queues or part.c == 1]
         self._others = [part for part in parts if not (part.never_queues or part.c == 1)]
@@ -193,16 +198,17 @@ def solve_closed(net: ClosedNetwork, exact: bool) -> Result:
     def found_on_arrival(name: str) -> tuple[int, waiting.Floats]:
         return 0, marginal(name, N - 1).astype(float)  # the arrival theorem
 
+    def cdfs(station: Station) -> waiting.Cdfs:
+        if station.servers >= N:
+            return waiting.no_wait(station)
+        if waiting.has_fixed_speed(station):
+            return waiting.erlang_wait(station, partial(found_on_arrival, station.name))
+        return None, None
+
     found = {}
     for name, throughput, busy, Lq in form.means(slice(N, None)):
-        station, cdfs = form.factors[name].station, (None, None)
-        wait, sojourn = (
-            waiting.no_wait(station)
-            if station.servers >= N
-            else waiting.erlang_wait(station, partial(found_on_arrival, name))
-            if waiting.has_fixed_speed(station)
-            else cdfs
-        )
+        station = form.factors[name].station
+        wait, sojourn = cdfs(station)
         found[name] = StationResult(
             station=station,
             throughput=throughput.item(),

@@ -33,14 +33,14 @@ def solve_open(net: OpenNetwork, exact: bool) -> Result:
     gamma = (net.exact_arrivals() if exact else net.arrivals).tolist()
     admitted = lost = Fraction(0) if exact else 0.0
     for i, station in enumerate(stations):
-        K = station.station.capacity
-        if K == math.inf or flows[i] == 0:
+        capacity = station.station.capacity
+        if capacity == math.inf or flows[i] == 0:
             admitted += gamma[i]
         else:
             # λ_i counts self loops, which are never refused; λ_i r_i0 is the rate of newcomers.
             leaves = 1 - net.exact_routing()[i, i] if exact else float(net.exits[i])
             admitted += gamma[i] * (station.throughput / flows[i])
-            lost += flows[i] * leaves * station.pmf(int(K))
+            lost += flows[i] * leaves * station.pmf(int(capacity))
 
     def probability(counts: tuple[int, ...]) -> Number:
         marginals: list[Number] = [s.pmf(n) for s, n in zip(stations, counts, strict=True)]
