@@ -1,0 +1,78 @@
+"""Each measure as a ratio of two time averages, batch by batch, and the range it must lie in."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qlib.model import ClosedNetwork, Network, OpenNetwork
+from qlib.simulation.estimates import Observed
+from qlib.simulation.intervals import BATCHES
+from qlib.simulation.streams import Floats
+
+
+class Ratio(NamedTuple):
+    top: Floats
+    bottom: Floats
+    most: float  # the largest value that the network allows; the least is always 0
+
+
+def station_ratio(net: Network, observed: Observed, measure: str) -> Ratio:
+    station, visits, window = observed.station, observed.visits, observed.window
+    ones = np.ones(BATCHES)
+    room = min(station.capacity, _population(net))
+    servers = min(station.servers, room)
+    places_to_wait = room - servers if servers < math.inf else 0
+    if measure == "throughput":
+        most = servers * max(station.rates or [station.rate])
+        return Ratio(window.rates(visits.departure, BATCHES), ones, most)
+
+    serving = visits.start, visits.finish, servers
+    waiting = visits.arrival, visits.start, places_to_wait
+    present = visits.arrival, visits.departure, room
+    blocked = visits.finish, visits.departure, servers if _can_block(net, station.name) else 0
+    spells = dict(busy=serving, utilization=serving, Lq=waiting, Wq=waiting, L=present, W=present)
+    begin, end, most = spells.get(measure, blocked)
+    number = window.mean_numbers(begin, end, BATCHES)
+    if measure in ("W", "Wq"):
+        return Ratio(number, window.rates(visits.departure, BATCHES), math.inf if most else 0)
+    if measure == "utilization":
+        most = 0 if station.servers == math.inf else servers / station.servers
+        return Ratio(number / station.servers, ones, most)
+    return Ratio(number, ones, most)
+
+
+def network_ratio(
+    net: Network, stations: Sequence[Observed], admitted: Floats, lost: Floats, measure: str
+) -> Ratio:
+    """`admitted` holds the times that the network's throughput counts, `lost` those of losses."""
+    window, ones = stations[0].window, np.ones(BATCHES)
+    throughput = window.rates(admitted, BATCHES)
+    if measure == "throughput":
+        return Ratio(throughput, ones, math.inf)
+    if measure == "loss":
+        offered = throughput + sum(window.rates(each.refused, BATCHES) for each in stations)
+        return Ratio(window.rates(lost, BATCHES), offered, 1 if can_lose(net) else 0)
+    number = np.sum([station_ratio(net, each, "L").top for each in stations], axis=0)
+    if measure == "W":
+        return Ratio(number, throughput, math.inf)
+    return Ratio(number, ones, min(sum(s.capacity for s in net), _population(net)))
+
+
+def can_lose(net: Network) -> bool:
+    return isinstance(net, OpenNetwork) and any(
+        reached and station.capacity < math.inf and (gamma > 0 or net.blocking == "rejection")
+        for station, gamma, reached in zip(net, net.arrivals, net.reached, strict=True)
+    )
+
+
+def _can_block(net: Network, name: str) -> bool:
+    return net.blocking == "transfer" and any(
+        r > 0 and other.name != name and other.capacity < _population(net)
+        for other, r in zip(net, net.routing[net.names.index(name)], strict=True)
+    )
+
+
+def _population(net: Network) -> float:
+    return net.population if isinstance(net, ClosedNetwork) else math.inf
