@@ -1,10 +1,16 @@
-"""Reading and writing notebooks without ever leaving half a file."""
+"""What the commands share: finding, reading and writing notebooks, and failing plainly."""
 
+import io
 import json
 import os
 import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from qlib.model import ModelError
 
 Notebook = dict[str, Any]
 
@@ -43,3 +49,29 @@ def write_atomically(path: Path, content: bytes) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def lessons() -> list[Path]:
+    """The course's notebooks in order: inside an installed qlib, or beside it in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    for folder in (package / "notebooks", package.parent / "notebooks"):
+        if found := sorted(folder.glob("[0-9][0-9]_*.ipynb")):
+            # Jupyter's copies, such as 03_tandem-Copy1.ipynb, are a student's own.
+            return [path for path in found if path.stem[3:].isidentifier()]
+    raise CommandError(f"There are no lessons in or beside {package}. Install the course again.")
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """End a command that fails with a message, not a traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # for names beyond a Windows code page
+    try:
+        yield
+    except (CommandError, ModelError) as error:
+        sys.exit(str(error))
+    except OSError as error:
+        sys.exit(f"Cannot use {error.filename or 'a file'}: {error.strerror or error}.")
+    except KeyboardInterrupt:
+        sys.exit("Interrupted.")

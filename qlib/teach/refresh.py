@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+import zmq
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
@@ -71,6 +72,8 @@ def _run(notebook: Any, path: Path) -> None:
             cell.outputs, cell.execution_count = [], None
     # With no folders to search, the only kernel is this very Python.
     kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    if kernel.has_trait("transport_encryption") and zmq.has("curve"):
+        kernel.transport_encryption = "auto"
     client = NotebookClient(
         notebook,
         km=kernel,
