@@ -85,3 +85,27 @@ def random_network(seed, most=8):
         return ClosedNetwork(made, routing, population=2)
     arrivals = [1.5, *(chance.choice([0, 0, 0.25]) for _ in range(count - 1))]
     return OpenNetwork(made, arrivals, routing)
+
+
+def line(*capacities, blocking="transfer"):
+    desks = [Station(f"desk {n}", rate=1, capacity=room) for n, room in enumerate(capacities, 1)]
+    return tandem(*desks, arrival_rate=1, blocking=blocking)
+
+
+# Each with its truncate=.
+CHAINS = {
+    "lecture 30": (LECTURES["blocking"], None),
+    "repetitive": (line(1, 1, blocking="repetitive"), None),
+    "rejection": (line(1, 1, blocking="rejection"), None),
+    "buffers": (line(3, 2), None),
+    "lattice": (line(math.inf, math.inf), 3),
+    "three servers": (tandem(Station("desk", rate=1, servers=3), arrival_rate=2), 6),
+    "long row": (line(24), None),
+    "two nodes": (LECTURES["two nodes"], None),
+    "machine shop": (LECTURES["machine shop"], None),
+    "four machines": (LECTURES["machine shop"].replace(population=4), None),
+    "three in line": (line(1, 1, 1), None),
+    "four nodes, closed": (LECTURES["central server"].replace(population=2), None),
+    "both ways": (OpenNetwork(stations("a", "b"), [1, 2], [[0, 0.5], [0.25, 0]]), 2),
+    "one state": (ClosedNetwork(stations("alone"), [[1]], 2), None),
+}

@@ -120,7 +120,10 @@ def _route(
         for i, c in enumerate(columns)
     ]
     uprights: dict[float, tuple[float, float]] = {}  # by x: top and bottom
-    lanes, crossings, total = {}, 0, 0.0
+    lanes: dict[Link, float] = {}
+    crossings, total = 0, 0.0
+    sources = [i for i, _ in links]
+    returns = {k for k in links if is_backward(k, columns) and sources.count(k[0]) == 1}
 
     def turn(link: Link) -> float:
         first, last = span(link, columns)
@@ -141,11 +144,16 @@ def _route(
         taken = {flat[0] for flat in near if backward or flat[5] not in link}
         used = sorted({flat[0] for flat in near})
         free = [used[0] - 1, *((a + b) / 2 for a, b in pairwise(used)), used[-1] + 1]
+        free = [level + 1e-9 * (len(lanes) + 1) for level in free]  # to rise and fall on its own
         passed = [reach for x, reach in uprights.items() if left < x < right]
         met = [[flat[0] for flat in near if flat[3] < x < flat[4]] for x, _ in ends]
 
+        # Ways back to one station may run together, if none of them needs a label.
+        shared = [lanes[k] for k in lanes if k[1] == link[1] and {k, link} <= returns]
+        shared = [y for y in shared if sum(flat[0] == y for flat in near) == shared.count(y)]
+
         options = []
-        for lane in [level for _, level in ends if level not in taken] + free:
+        for lane in [level for _, level in ends if level not in taken] + free + shared:
             crossed = sum(top < lane < bottom for top, bottom in passed)
             # As in print, feedback and exits go below, and short cuts and arrivals above.
             cost = 0.3 * ((lane < ends[0][1]) == (backward or link[1] == OUTSIDE))
@@ -154,7 +162,9 @@ def _route(
                 top, bottom = uprights.get(x, (level, level))
                 crossed += sum(lane < y < top or bottom < y < lane for y in others)
                 cost += BEND * (lane != level) + 0.5 * abs(lane - level)
-            cost += CROSSING * crossed
+            cost = (
+                cost * (0.5 if OUTSIDE in link else 1) + CROSSING * crossed - 2 * (lane in shared)
+            )
             options.append((cost + 0.15 * noise * chance.random(), cost, crossed, lane))
         _, cost, crossed, lane = min(options)
 

@@ -79,8 +79,8 @@ def pack(phrases: list[str], room: float, size: float) -> list[str]:
     """`phrases` with commas between, in lines no wider than `room`, and none of them split."""
     lines = phrases[:1]
     for phrase in phrases[1:]:
-        if width(f"{lines[-1]},  {phrase}", size) <= room:
-            lines[-1] += f",  {phrase}"
+        if width(f"{lines[-1]}, {phrase}", size) <= room:
+            lines[-1] += f", {phrase}"
         else:
             lines.append(phrase)
     return lines

@@ -12,7 +12,7 @@ from qlib.display.drawing.symbol import Symbol
 from qlib.model import Network
 
 # The full form, with an arrow for every link.
-MOST_STATIONS, MOST_LINKS, MOST_COLUMNS, MOST_CROSSINGS = 20, 36, 8, 12
+MOST_STATIONS, MOST_LINKS, MOST_COLUMNS, MOST_CROSSINGS = 20, 28, 8, 8
 MOST_IN_MATRIX = 10
 MOST_LISTED = 60
 
@@ -44,3 +44,4 @@ class NetworkDiagram:
             if len(net) > MOST_LISTED:
                 notes.append(f"These are the first {MOST_LISTED} of {len(net):,} stations.")
         sheet.footnote(notes)
+        self.alt = wording.describe(net)

@@ -35,7 +35,7 @@ def draw_routed(
         symbol.draw(sheet, middle(4 * column + 2), y[level])
 
     routes = {}
-    for link, text in labels.items():
+    for link, text in sorted(labels.items(), key=lambda item: OUTSIDE not in item[0]):
         i, j = link
         lane, backward = y[plan.lanes[link]], is_backward(link, plan.columns)
         strip = _label_strip(link, plan.columns)
@@ -52,19 +52,23 @@ def draw_routed(
         routes[link] = route = _corners(route)
 
         if text:
-            colour = STREAM if i == OUTSIDE else SHARE
+            colour = STREAM if OUTSIDE in link else SHARE
             sheet.labels.append(
                 Label(middle(strip) - 5 * (j == OUTSIDE), lane - LIFT, text, colour)
             )
-        sheet.arrowhead((route[-1][0] - 1, route[-1][1]), (1, 0))
+        sheet.arrowhead((route[-1][0] - 1, route[-1][1]), (1, 0), _ink(link))
         if j != OUTSIDE and lane != symbols[j].y:
             heading = -1 if backward else 1
-            sheet.arrowhead((middle(strip) + 5 * heading, lane), (heading, 0))
+            sheet.arrowhead((middle(strip) + 5 * heading, lane), (heading, 0), _ink(link))
 
     uprights = [(a, b) for route in routes.values() for a, b in pairwise(route) if a[0] == b[0]]
-    for route in routes.values():
-        sheet.line(smoothed(route, uprights), INK)
+    for link, route in routes.items():
+        sheet.line(smoothed(route, uprights), _ink(link))
     return routes
+
+
+def _ink(link: Link) -> str:
+    return STREAM if OUTSIDE in link else INK
 
 
 def _label_strip(link: Link, columns: list[int]) -> int:

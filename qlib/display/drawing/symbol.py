@@ -10,7 +10,7 @@ from qlib.model import Network
 SERVER_FILL = "#D9ECF7"
 SLOT, DEPTH = 10, 14  # a place in the line: its width, and half its height
 RADIUS = 14  # of a lone server
-FAN = 11  # the length of the lines that spread out to several servers
+FAN = 12  # the length of the lines that spread out to several servers
 MOST_SLOTS, OPEN_SLOTS, MOST_SERVERS = 8, 4, 4
 NAME_ROOM = 132
 
@@ -34,7 +34,8 @@ class Symbol:
         self.body = self.queue + 2 * self.fan + self.columns * self.pitch
         self.half = max(DEPTH, self.rows * self.pitch / 2)
         self.name = lettering.wrap(station.name, max(NAME_ROOM, self.body), TYPE, bold=True)
-        self.numbers = lettering.pack(wording.parameters(net, i), max(self.body, 124), TYPE)
+        packed = lettering.pack(wording.parameters(net, i), max(self.body, 124), TYPE)
+        self.numbers = [line for text in packed for line in lettering.wrap(text, 170, TYPE)]
         self.width = max(
             self.body,
             *(lettering.width(line, TYPE, True) for line in self.name),
@@ -119,8 +120,9 @@ class Symbol:
         for n in range(self.circles):
             x, y = self.seat(n)
             if self.fan and self.columns == 1:
-                side = self.radius + 1
-                sheet.line([(start, self.y), (x - side, y), (x + side, y), (end, self.y)])
+                left, right = start + FAN / 2, end - FAN / 2
+                branch = [(left, self.y), (left, y), (right, y), (right, self.y)]
+                sheet.line([(start, self.y), *branch, (end, self.y)])
             sheet.circle((x, y), self.radius, SERVER_FILL, BLUE)
         if self.ellipsis:
             x, y = self.seat(self.circles)

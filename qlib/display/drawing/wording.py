@@ -15,9 +15,9 @@ Link = tuple[int, int]  # from one station, or the outside, to another
 
 DESCRIBED = 12  # stations, in alt text
 POLICIES = {
-    "transfer": "Transfer blocking: a customer keeps its server until the next station has room.",
-    "repetitive": "Repetitive service: a customer whose next station is full is served again.",
-    "rejection": "Rejection: a customer whose next station is full is lost.",
+    "transfer": "Transfer blocking: a blocked customer keeps its server.",
+    "repetitive": "Repetitive service: a blocked customer is served again.",
+    "rejection": "Rejection: a blocked customer is lost.",
 }
 
 
