@@ -12,12 +12,13 @@ from scipy import sparse
 from qlib.exact import chain_checks
 from qlib.exact.chain_checks import Check, Guess
 from qlib.exact.chain_deadlock import can_deadlock, require_no_deadlock
+from qlib.exact.chain_elimination import in_fractions, require_few_for_fractions
 from qlib.exact.chain_equations import BalanceEquations, Symbols, Transition
 from qlib.exact.chain_labels import State, label, name_states
 from qlib.exact.chain_measures import measure
 from qlib.exact.chain_moves import list_moves, move_rates
 from qlib.exact.chain_states import StateSpace
-from qlib.exact.chain_stationary import require_few_for_fractions, solve_balance, solve_in_fractions
+from qlib.exact.chain_stationary import solve_balance
 from qlib.exact.chain_transient import evolve
 from qlib.model import ClosedNetwork, ModelError, Network, require_network
 from qlib.model.names import listed, position
@@ -161,14 +162,14 @@ class MarkovChain(ShownAsTable):
     @cached_property
     def _in_floats(self) -> NDArray[np.float64]:
         require_no_deadlock(self.network)
-        return solve_balance(self._rates, self._space.counts)
+        return solve_balance(self.network, self._rates, self._space.counts)
 
     @cached_property
     def _in_fractions(self) -> NDArray[np.object_]:
         require_no_deadlock(self.network)
         require_few_for_fractions(len(self))
         rates = move_rates(self._space, self._moves, exact=True)
-        return solve_in_fractions(len(self), self._moves.source, self._moves.target, rates)
+        return in_fractions(len(self), self._moves.source, self._moves.target, rates)
 
     def _read_start(self, start: Any) -> NDArray[np.float64]:
         listing = isinstance(start, list | np.ndarray) and np.shape(start) == (len(self),)

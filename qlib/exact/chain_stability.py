@@ -56,7 +56,7 @@ def require_queue_drains(net: Network, i: int, cuts: dict[int, int]) -> bool:
     down, level, up = (chain._rates[same][:, states] for states in (shorter, same, longer))
     rest = down + level + up
     rest = sparse.csr_array(sparse.triu(rest, 1) + sparse.tril(rest, -1))
-    p = solve_balance(rest, counts[same])
+    p = solve_balance(net, rest, counts[same])
     if any(p[counts[same, j] == cut].sum() > ROUNDING for j, cut in cuts.items() if j != i):
         return False
     joining, leaving = (p @ up).sum(), (p @ down).sum()

@@ -1,32 +1,56 @@
-"""Solving pQ = 0."""
+"""Solving pQ = 0: the quickest method that suits the chain, a check, and another if that fails."""
 
+from collections.abc import Iterator
 from typing import Any
+
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
-from qlib.model import ModelError, TooLargeError
-from qlib.model.traffic import balance
+
+from qlib.exact.chain_elimination import by_sparse_lu, by_state_reduction, narrow_order
+from qlib.exact.chain_flows import Floats, Flows, station_groups
+from qlib.exact.chain_iteration import by_iteration
+from qlib.exact.chain_states import Ints
+from qlib.model import ModelError, Network
+
+TOLERANCE = 1e-9  # in the balance of each state, relative to its own flow
 
 
-def solve_balance(rates: Any, counts: Any) -> Any:
-    if rates.shape[0] < 300:
-        x = balance(rates.toarray())
+def solve_balance(net: Network, rates: Any, counts: Ints) -> Floats:
+    """The stationary distribution of an irreducible chain, whose states hold `counts`."""
+    levels = [counts[:, group].sum(axis=1) for group in station_groups(net)]
+    with np.errstate(all="ignore"):  # an overflow shows in the check
+        p = np.exp(_log_stationary(rates, levels))
+    p[p < 1e-305] = 0
+    return np.asarray(p / p.sum())
+
+
+def _log_stationary(rates: Any, levels: list[Ints]) -> Floats:
+    if rates.shape[0] == 1:
+        return np.zeros(1)
+    flows = Flows(rates, levels)
+    for log_p in _attempts(flows):
+        if log_p is not None and flows.imbalance(log_p) <= TOLERANCE:
+            return log_p
+    raise ModelError(
+        f"The balance equations of these {flows.size:,} states could not be solved accurately; "
+        f"their rates span a factor of {flows.rate.max() / flows.rate.min():.2g}. Bring the rates "
+        "closer together, use less room, or use simulate."
+    )
+
+
+def _attempts(flows: Flows) -> Iterator[Floats | None]:
+    size = flows.size
+    place, width = narrow_order(size, flows.source, flows.target)
+    small = size * (width**2 + 5_000) <= 3e6
+    flat = width**2 <= 4 * size or width <= 120  # one or two dimensions, where LU fills in little
+    if small:
+        yield by_state_reduction(flows, place, width)
+    if flat:
+        yield by_sparse_lu(flows)
     else:
-        Q = (rates - sparse.diags(rates.sum(axis=1))).T.tocsc()
-        x = np.append(1, spsolve(Q[1:, 1:], -Q[1:, [0]].toarray().ravel()))
-    p = x / x.sum()
-    if not np.abs(p @ rates - p * rates.sum(axis=1)).sum() <= 1e-10 * (p @ rates).sum():
-        raise ModelError("The balance equations could not be solved. Use simulate.")
-    return p
-
-
-def solve_in_fractions(size: int, source: Any, target: Any, rates: Any) -> Any:
-    table = np.zeros((size, size), object)
-    np.add.at(table, (source, target), rates)
-    x = balance(table)
-    return x / x.sum()
-
-
-def require_few_for_fractions(size: int) -> None:
-    if size > 200:
-        raise TooLargeError(f"exact=True is for chains of up to 200 states, not {size:,}.")
+        yield by_iteration(flows, _log_stationary)
+        if width <= 1_500 and size * width <= 1e8:
+            yield by_sparse_lu(flows)
+    if not small and size * width**2 <= 1e10 and size * width <= 3e7:
+        yield by_state_reduction(flows, place, width)
+    if flat:
+        yield by_iteration(flows, _log_stationary)
