@@ -42,6 +42,11 @@ class Observed:
     refused: Floats  # the times at which an outside arrival found no room
     window: Window
 
+    @property
+    def rounding(self) -> float:
+        """The clock's error: constant services leave waits this short that are really none."""
+        return min(1e-13 * self.window.until, 1e-6 * self.station.mean_time)
+
     @cached_property
     def path(self) -> tuple[Floats, Ints]:
         return staircase(self.visits.arrival, self.visits.departure, self.window.until)
@@ -80,9 +85,7 @@ class Observed:
             raise ModelError(f"No route leads to '{name}', so a run has no times to record there.")
         if not len(sample):
             raise too_short(self.window, f"nobody {did} '{name}'", "a distribution of times")
-        # A constant service of 0.1 must count as ≤ 0.1, however the clock rounded it.
-        rounding = min(1e-13 * self.window.until, 1e-6 * self.station.mean_time)
-        return np.searchsorted(sample, t + rounding, side="right") / len(sample)
+        return np.searchsorted(sample, t + self.rounding, side="right") / len(sample)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -114,12 +117,18 @@ class StationRun(StationResult):
 
 def estimate(observed: Observed) -> StationRun:
     visits, window = observed.visits, observed.window
+    throughput = window.rate(visits.departure)
+
+    def mean_number_delayed(begin: Floats, end: Floats) -> float:
+        number = window.mean_number(begin, end)
+        return number if number > throughput * observed.rounding else 0.0
+
     return StationRun(
         station=observed.station,
-        throughput=window.rate(visits.departure),
-        Lq=window.mean_number(visits.arrival, visits.start),
+        throughput=throughput,
+        Lq=mean_number_delayed(visits.arrival, visits.start),
         busy=min(window.mean_number(visits.start, visits.finish), float(observed.station.servers)),
-        blocked=window.mean_number(visits.finish, visits.departure),
+        blocked=mean_number_delayed(visits.finish, visits.departure),
         _pmf=observed.pmf,
         _wait_cdf=observed.wait_cdf,
         _sojourn_cdf=observed.sojourn_cdf,

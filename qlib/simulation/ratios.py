@@ -1,4 +1,4 @@
-"""Each measure as a ratio of two time averages, batch by batch, and the range it must lie in."""
+"""Each measure as a ratio of two time averages, part by part, and the range it must lie in."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ import numpy as np
 
 from qlib.model import ClosedNetwork, Network, OpenNetwork
 from qlib.simulation.estimates import Observed
-from qlib.simulation.intervals import BATCHES
+from qlib.simulation.intervals import PARTS
 from qlib.simulation.streams import Floats
 
 
@@ -20,13 +20,12 @@ class Ratio(NamedTuple):
 
 def station_ratio(net: Network, observed: Observed, measure: str) -> Ratio:
     station, visits, window = observed.station, observed.visits, observed.window
-    ones = np.ones(BATCHES)
+    ones = np.ones(PARTS)
     room = min(station.capacity, _population(net))
     servers = min(station.servers, room)
     places_to_wait = room - servers if servers < math.inf else 0
     if measure == "throughput":
-        most = servers * max(station.rates or [station.rate])
-        return Ratio(window.rates(visits.departure, BATCHES), ones, most)
+        return Ratio(window.rates(visits.departure, PARTS), ones, math.inf)
 
     serving = visits.start, visits.finish, servers
     waiting = visits.arrival, visits.start, places_to_wait
@@ -34,9 +33,9 @@ def station_ratio(net: Network, observed: Observed, measure: str) -> Ratio:
     blocked = visits.finish, visits.departure, servers if _can_block(net, station.name) else 0
     spells = dict(busy=serving, utilization=serving, Lq=waiting, Wq=waiting, L=present, W=present)
     begin, end, most = spells.get(measure, blocked)
-    number = window.mean_numbers(begin, end, BATCHES)
+    number = window.mean_numbers(begin, end, PARTS)
     if measure in ("W", "Wq"):
-        return Ratio(number, window.rates(visits.departure, BATCHES), math.inf if most else 0)
+        return Ratio(number, window.rates(visits.departure, PARTS), math.inf if most else 0)
     if measure == "utilization":
         most = 0 if station.servers == math.inf else servers / station.servers
         return Ratio(number / station.servers, ones, most)
@@ -47,13 +46,13 @@ def network_ratio(
     net: Network, stations: Sequence[Observed], admitted: Floats, lost: Floats, measure: str
 ) -> Ratio:
     """`admitted` holds the times that the network's throughput counts, `lost` those of losses."""
-    window, ones = stations[0].window, np.ones(BATCHES)
-    throughput = window.rates(admitted, BATCHES)
+    window, ones = stations[0].window, np.ones(PARTS)
+    throughput = window.rates(admitted, PARTS)
     if measure == "throughput":
         return Ratio(throughput, ones, math.inf)
     if measure == "loss":
-        offered = throughput + sum(window.rates(each.refused, BATCHES) for each in stations)
-        return Ratio(window.rates(lost, BATCHES), offered, 1 if can_lose(net) else 0)
+        offered = throughput + sum(window.rates(each.refused, PARTS) for each in stations)
+        return Ratio(window.rates(lost, PARTS), offered, 1 if can_lose(net) else 0)
     number = np.sum([station_ratio(net, each, "L").top for each in stations], axis=0)
     if measure == "W":
         return Ratio(number, throughput, math.inf)

@@ -64,7 +64,7 @@ class Run(Result):
         )
 
     @cached_property
-    def throughput(self) -> Number:  # type: ignore[override]
+    def throughput(self) -> Number:
         """Open: the rate admitted. Closed: the first station's."""
         return self._window.rate(self._counted)
 
@@ -79,7 +79,7 @@ class Run(Result):
         return super().W
 
     @cached_property
-    def loss(self) -> Number:  # type: ignore[override]
+    def loss(self) -> Number:
         """The share of offered customers lost anywhere."""
         if not can_lose(self.network):
             return 0.0
@@ -116,8 +116,9 @@ class Run(Result):
             raise too_short(self._window, f"fewer than {FEWEST_CUSTOMERS} passed through", wanted)
         if value == 0:
             raise too_short(self._window, "it can be above 0, but never was", wanted)
-        low, high = confidence_interval(ratio.top, ratio.bottom)
-        return min(low, value, ratio.most), max(min(high, float(ratio.most)), value)
+        low, high = confidence_interval(*ratio)
+        # A measure that never varied still has its rounding.
+        return min(float(low), value * (1 - 1e-12)), max(float(high), value)
 
     def visits(self, name: str) -> Visits:
         """The record of every visit to a station, from time 0."""
@@ -172,7 +173,7 @@ class Run(Result):
         when = read_times(times, self.until)
         return np.stack([each.count(when) for each in self._observed], axis=-1)
 
-    def _probability(self, counts: tuple[int, ...]) -> float:  # type: ignore[override]
+    def _probability(self, counts: tuple[int, ...]) -> float:
         # The state holds wherever all the stations are at their counts together.
         ups, downs = [], []
         for each, n in zip(self._observed, counts, strict=True):

@@ -10,44 +10,47 @@ from qlib.model.reach import downstream
 from qlib.model.traffic import flows, require_stable
 from qlib.simulation.estimates import Observed
 
-LOOKS = 600
+LOOKS = 1000
+SHORT_QUEUE = 10
 
 
 def instability(net: Network, stations: Sequence[Observed]) -> str:
-    """Why there is no steady state, or seems to be none. Empty if all is well."""
+    """Why there is no steady state, or seems to be none. Empty if all is well.
+
+    The traffic equations decide where they can. Losses and blocking change the flows and slow
+    the servers, and then the run itself is the evidence.
+    """
     if not isinstance(net, OpenNetwork):
         return ""
     limited = net.reached & np.array([station.capacity < math.inf for station in net])
     moves = net.routing * (1 - np.eye(len(net)))
     held_up = net.reached & moves[:, limited].any(axis=1) & (net.blocking != "rejection")
-    # The traffic equations fail downstream of wherever customers are lost, or choose afresh.
-    losing = limited & ((net.arrivals > 0) | (net.blocking == "rejection"))
-    redirected = moves[held_up].any(axis=0) & (net.blocking == "repetitive")
-    redirected |= held_up & (net.blocking == "repetitive")
-    unknown_flow = downstream(losing | redirected, net.routing)
-    may_be_higher = downstream(redirected, net.routing)
+    redirected = downstream(held_up & (net.blocking == "repetitive"), net.routing)
+    thinned = downstream(limited & ((net.arrivals > 0) | (net.blocking == "rejection")), moves)
 
-    doubtful = held_up | may_be_higher
+    doubtful = held_up | redirected
     for i, (station, flow) in enumerate(zip(net, flows(net), strict=True)):
+        # A limited station that cannot keep up, and loses nobody, backs up its feeders instead.
+        backs_up = limited[i] and not station.rates
         try:
-            require_stable(station, flow)
+            require_stable(station.replace(capacity=math.inf) if backs_up else station, flow)
         except UnstableError as error:
-            if not unknown_flow[i]:
+            if not (thinned[i] or redirected[i]):
                 return str(error)
             doubtful[i] = True
-    for i in np.flatnonzero(doubtful & ~limited):
-        if _keeps_growing(stations[i]):
+    for name, observed, in_doubt in zip(net.names, stations, doubtful & ~limited, strict=True):
+        if in_doubt and _keeps_growing(observed):
             return (
-                f"The queue at '{net.names[i]}' grew and did not come back down: it seems to have "
-                "no steady state. Add servers or room where it is held up, or raise until to see "
+                f"The queue at '{name}' grew and did not come back down: it seems to have no "
+                "steady state. Add servers or room where it is held up, or raise until to see "
                 "whether it settles."
             )
     return ""
 
 
 def _keeps_growing(observed: Observed) -> bool:
-    """Whether the queue stayed above its early level for a third of the run on end."""
+    """Whether the queue ended long, and spent the whole second half above its early level."""
     window = observed.window
     counts = observed.count(np.linspace(window.warmup, window.until, LOOKS))
-    low = np.flatnonzero(counts <= np.median(counts[: LOOKS // 10]))
-    return bool(np.diff(low, append=LOOKS).max() > LOOKS / 3)
+    early = np.median(counts[: LOOKS // 10])
+    return bool(counts[LOOKS // 2 :].min() > early and counts[-1] > SHORT_QUEUE)

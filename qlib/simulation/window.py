@@ -33,7 +33,7 @@ class Window:
     def rates(self, times: Floats, batches: int) -> Floats:
         """`rate` in each of so many equal stretches of the window."""
         counts = np.bincount(self._batch(times[self.holds(times)], batches), minlength=batches)
-        return counts * (batches / self.length)
+        return np.asarray(counts * (batches / self.length), dtype=float)
 
     def mean_numbers(self, begin: Floats, end: Floats, batches: int) -> Floats:
         """`mean_number` in each of so many equal stretches of the window."""
