@@ -1,0 +1,151 @@
+"""The tabs under the diagram: the answer, the worked steps, the three routes and the Python."""
+
+import html
+import math
+from collections.abc import Callable
+
+import ipywidgets as widgets
+from IPython.core.formatters import DisplayFormatter
+
+import qlib
+from qlib.display.editing.fields import set_class
+from qlib.display.editing.size import why_slow
+from qlib.model import DeadlockError, ModelError, Network, UnstableError
+from qlib.results import Result
+from qlib.results.text import escape
+
+TITLES = ("Answer", "Worked steps", "Three routes", "Python")
+ANSWER, STEPS, ROUTES, PYTHON = range(4)
+
+
+class Pane:
+    """One tab. It shows words and perhaps a button, or an object as a notebook would."""
+
+    def __init__(self) -> None:
+        self.words = widgets.HTML()
+        self.button = widgets.Button(button_style="primary", layout={"display": "none"})
+        self.output = widgets.Output()
+        self.widget = widgets.VBox([self.words, self.button, self.output])
+        self._action: Callable[[], None] | None = None
+        self.button.on_click(lambda _: self._action and self._action())
+
+    def say(self, markup: str, offer: str = "", action: Callable[[], None] | None = None) -> None:
+        self.words.value, self.output.outputs = markup, ()
+        self.button.description, self._action = offer, action
+        self.button.layout.display = None if offer else "none"
+
+    def show(self, thing: object) -> None:
+        data, metadata = DisplayFormatter().format(thing)
+        self.say("")
+        self.output.outputs = ({"output_type": "display_data", "data": data, "metadata": metadata},)
+
+
+class Views:
+    """Only the open tab is worked out. The others are emptied, so none is ever out of date."""
+
+    def __init__(self) -> None:
+        self.panes = [Pane() for _ in TITLES]
+        self.widget = widgets.Tab([pane.widget for pane in self.panes], titles=TITLES)
+        self.widget.observe(self._fill_open_tab, "selected_index")
+        self._net: Network | None = None
+        self._filled: set[int] = set()
+        self._patient = False
+
+    def follow(self, net: Network | None) -> None:
+        """Turn to `net`, or with None to no network at all."""
+        self._net, self._filled, self._patient = net, set(), False
+        for tab, pane in enumerate(self.panes):
+            if net is None:
+                pane.say(_quiet("Nothing to show until the edit above is mended."))
+            elif tab != self.widget.selected_index:
+                pane.say(_quiet("Working…"))
+        self._fill_open_tab()
+
+    def _fill_open_tab(self, _change: object = None) -> None:
+        tab = self.widget.selected_index
+        if tab is not None and tab not in self._filled:
+            self._fill(tab, (self._answer, self._steps, self._offer_routes, self._python)[tab])
+
+    def _fill(self, tab: int, fill: Callable[[Network, Pane], None]) -> None:
+        if self._net is None:
+            return
+        pane = self.panes[tab]
+        self._filled.add(tab)
+        set_class(pane.widget, "qlib-busy", True)
+        try:
+            fill(self._net, pane)
+        except ModelError as error:
+            if tab == ROUTES or isinstance(error, UnstableError | DeadlockError):
+                pane.say(notice(str(error)))
+            else:
+                pane.say(notice(str(error)), "Simulate it", self._run_routes)
+        except (Exception, KeyboardInterrupt) as error:  # Jupyter would hide it in a log
+            pane.say(notice(f"Stopped by {error!r}."), "Try again", lambda: self._fill(tab, fill))
+        finally:
+            set_class(pane.widget, "qlib-busy", False)
+
+    def _answer(self, net: Network, pane: Pane) -> None:
+        if not self._put_off(net, pane):
+            pane.say(f'<div class="jp-RenderedHTMLCommon">{qlib.solve(net)._repr_html_()}</div>')
+
+    def _steps(self, net: Network, pane: Pane) -> None:
+        try:
+            put_off = self._put_off(net, pane)
+        except ModelError:
+            put_off = False  # explain works as far as the step that fails
+        if not put_off:
+            pane.show(qlib.explain(net))
+
+    def _offer_routes(self, net: Network, pane: Pane) -> None:
+        words = "Formula, Markov chain and simulation, side by side. This takes a few seconds."
+        pane.say(_quiet(words), "Compare the three routes", self._run_routes)
+
+    def _python(self, net: Network, pane: Pane) -> None:
+        code = f'<pre class="qlib-code">{html.escape(python_for(net))}</pre>'
+        pane.say(_quiet("Click the code to select it, then copy it into a cell.") + code)
+
+    def _put_off(self, net: Network, pane: Pane) -> bool:
+        """Leave a long calculation until it is asked for, so that typing is never held up."""
+        reason = "" if self._patient else why_slow(net)
+        if reason:
+            pane.say(notice(_waiting(reason)), "Solve it", self._solve_anyway)
+        return bool(reason)
+
+    def _solve_anyway(self) -> None:
+        self._patient = True
+        for tab in (ANSWER, STEPS):
+            self._filled.discard(tab)
+            self.panes[tab].say(_quiet("Solving…"))
+        self._fill_open_tab()
+
+    def _run_routes(self) -> None:
+        self._filled.add(ROUTES)
+        self.panes[ROUTES].say(_quiet("Simulating…"))
+        self.widget.selected_index = ROUTES
+        self._fill(ROUTES, lambda net, pane: pane.show(qlib.compare(net)))
+
+
+def quick_answer(net: Network) -> Result | str:
+    """The solution, or why there is none to be had at once."""
+    try:
+        return _waiting(reason) if (reason := why_slow(net)) else qlib.solve(net)
+    except ModelError as error:
+        return str(error)
+
+
+def python_for(net: Network) -> str:
+    """A whole program that leaves the network in the variable `net`."""
+    imports = "import math\n\n" if any(station.servers == math.inf for station in net) else ""
+    return f"{imports}from qlib import {type(net).__name__}, Station\n\nnet = {net!r}\n"
+
+
+def notice(text: str) -> str:
+    return f'<div class="qlib-notice" role="status">{escape(text)}</div>'
+
+
+def _quiet(text: str) -> str:
+    return f'<div class="qlib-quiet">{text}</div>'
+
+
+def _waiting(reason: str) -> str:
+    return f"{reason}, so it is solved only when you ask."
