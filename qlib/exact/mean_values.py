@@ -1,14 +1,18 @@
 """Mean value analysis of a closed network, and bounds on its throughput."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qlib.exact.buzen import abridged
-from qlib.exact.gordon_newell import ProductForm, require_small_enough, solve_closed
+from qlib.exact.factors import Factor, adding, constants, factors, require_small_enough
+from qlib.exact.gordon_newell import solve_closed
+from qlib.exact.queues import full_speed_from
 from qlib.exact.solver import require_closed_product_form
+from qlib.exact.wide import Series, plain
 from qlib.model import ClosedNetwork, ModelError, Network, Station
 from qlib.model.names import position
 from qlib.model.numbers import ROUNDING, read_count
@@ -28,24 +32,44 @@ def mva(net: Network) -> "MeanValues":
     require_small_enough(net)
     N, visits = net.population, flows(net)
     service = np.array([station.mean_time for station in net])
-    one_server = np.array([s.servers == 1 and s.rates is None for s in net])
-    per_customer_found = service * one_server
+    per_customer_found = service * [full_speed_from(station) == 1 for station in net]
 
-    W, L = np.tile(service, (N, 1)), np.zeros((N + 1, len(net)))
-    throughput = np.empty(N)
+    W, L, throughput = np.tile(service, (N, 1)), np.zeros((N + 1, len(net))), np.empty(N)
+    for name, times in _multi_server_times(net):
+        W[:, net.names.index(name)] = times
     with np.errstate(all="ignore"):
-        # With several servers or rates=, the textbook recursion finds p_i(0) as 1 minus the rest,
-        # and soon has no right digit. Those stations take W_i(n) from sums that never subtract.
-        if any(s.rates or 1 < s.servers < N for s in net):
-            for name, flow, busy, Lq in ProductForm(net, exact=False).means(slice(1, None)):
-                if not one_server[i := net.names.index(name)]:
-                    W[:, i] = (busy + Lq) / flow
         for n in range(1, N + 1):
             W[n - 1] += per_customer_found * L[n - 1]
             throughput[n - 1] = n / (visits @ W[n - 1])
             L[n] = visits * W[n - 1] * throughput[n - 1]
     _require_in_range(throughput, W)
     return MeanValues(net, throughput * visits[0], L[1:], W)
+
+
+def _multi_server_times(net: ClosedNetwork) -> Iterator[tuple[str, Floats]]:
+    """W_i(n) for n = 1..N, at each station with several servers or with `rates=`.
+
+    The textbook recursion finds p_i(0) as 1 minus the rest, and soon has no right digit. These
+    times come from the product form instead, whose sums never subtract.
+    """
+    parts = factors(net, exact=False).values()
+    if not (others := [part for part in parts if not part.is_simple]):
+        return
+    g = constants([part for part in parts if part.is_simple], net.population, exact=False)
+    G = adding(others, g)
+    for part, rest in _leaving_out_each(others, g):
+        busy = part.occupied(rest)[1:] if part.station.rates else part.load * G[:-1]
+        yield part.station.name, plain((busy + part.waiting(rest)[1:]) / (part.flow * G[:-1]))
+
+
+def _leaving_out_each(parts: list[Factor], g: Series) -> Iterator[tuple[Factor, Series]]:
+    """Each station, and g with all the others added: k log k additions, by halves, and not k²."""
+    if len(parts) == 1:
+        yield parts[0], g
+    else:
+        left, right = parts[: len(parts) // 2], parts[len(parts) // 2 :]
+        yield from _leaving_out_each(left, adding(right, g))
+        yield from _leaving_out_each(right, adding(left, g))
 
 
 class MeanValues(ShownAsTable):

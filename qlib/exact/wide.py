@@ -28,6 +28,9 @@ class Wide:
 
     @staticmethod
     def of(values: Any, exponent: Any = 0.0) -> "Wide":
+        if isinstance(values, float):  # NumPy is slow on one number
+            mantissa, shift = math.frexp(values)
+            return Wide(mantissa, exponent + shift if mantissa else _ZERO)
         mantissa, shift = np.frexp(values)
         return Wide(mantissa, np.where(mantissa > 0, exponent + shift, _ZERO))
 
@@ -64,13 +67,15 @@ def widen(values: Any, exact: bool) -> Series:
     """Numbers in a form that cannot overflow."""
     if exact:
         return np.array(values, dtype=object) * Fraction(1)
-    return Wide.of(np.asarray(values, dtype=float))
+    return Wide.of(np.asarray(values, dtype=float)[()])
 
 
 def plain(x: Series) -> Any:
     """Back to floats, where too small is 0 and too large is infinity. Fractions stay."""
     if not isinstance(x, Wide):
         return x
+    if isinstance(x.mantissa, float) and x.exponent < 1000:
+        return math.ldexp(x.mantissa, int(x.exponent))
     with np.errstate(over="ignore"):
         values = np.ldexp(x.mantissa, np.clip(x.exponent, -4000, 4000).astype(np.intc))
     return values if values.ndim else float(values)
@@ -94,16 +99,16 @@ def products(ratios: Series) -> Series:
 
 def shifted(x: Series, by: int, size: int) -> Series:
     """y(n) = x(n − by) for n below `size`, and 0 where x has no entry."""
-
-    def moved(values: NDArray[Any], zero: object) -> NDArray[Any]:
-        result = np.full(size, zero)
-        kept = values[: max(size - by, 0)]
-        result[by : by + len(kept)] = kept
-        return result
-
     if isinstance(x, Wide):
-        return Wide(moved(x.mantissa, 0.0), moved(x.exponent, _ZERO))
-    return moved(x, Fraction(0))
+        return Wide(_moved(x.mantissa, by, size, 0.0), _moved(x.exponent, by, size, _ZERO))
+    return _moved(x, by, size, Fraction(0))
+
+
+def _moved(values: NDArray[Any], by: int, size: int, zero: object) -> NDArray[Any]:
+    result = np.full(size, zero)
+    kept = values[: max(size - by, 0)]
+    result[by : by + len(kept)] = kept
+    return result
 
 
 def geometric(x: Series, r: Series) -> Series:
@@ -158,7 +163,7 @@ def _in_floats(a: Wide, b: Wide, count: int) -> Wide | None:
     top_a, top_b = power_a.max(), power_b.max()
     if first < top_a + top_b - 400:
         return None
-    # Terms below 2^-500 are dropped, which is harmless in any sum above 2^-420.
+    # Terms below 2^-500 are only roughly right, which is harmless in any sum above 2^-420.
     x = a.mantissa * np.exp2(np.maximum(power_a - top_a, -500))
     start, end = np.flatnonzero(power_b > top_b - 500)[[0, -1]]
     y = b.mantissa * np.exp2(np.maximum(power_b - top_b, -500))

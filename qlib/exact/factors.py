@@ -1,0 +1,126 @@
+"""The factors f_i(n) of a closed network's product form, their sums, and the limits on size."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from qlib.exact.effort import affordable_flows, bits, require_affordable
+from qlib.exact.queues import full_speed_from, service_rates
+from qlib.exact.wide import Series, convolve, geometric, products, shifted, widen
+from qlib.model import ClosedNetwork, Station, TooLargeError
+
+MOST_CELLS = 10_000_000  # stations × customers
+MOST_TERMS = 10_000_000_000  # servers × customers
+
+
+class Factor:
+    """One station's f(n) = f(n − 1) v/μ(n) for n = 0..N, where v is its relative flow."""
+
+    def __init__(self, station: Station, flow: Series, N: int, exact: bool) -> None:
+        self.station, self.flow, self.N, self.exact = station, flow, N, exact
+        self.load = flow / widen(station.service_rate(1, exact), exact)
+        self.c = int(min(full_speed_from(station), N))  # f is geometric from here on
+        self.never_queues = station.servers >= N
+        self.is_simple = self.never_queues or self.c == 1  # its means follow from G alone
+
+    @cached_property
+    def f(self) -> Series:
+        return products(self.flow / service_rates(self.station, 1, self.N, self.exact))
+
+    @cached_property
+    def _head(self) -> Series:
+        """f(0), ..., f(c)."""
+        return products(self.flow / service_rates(self.station, 1, self.c, self.exact))
+
+    def added_to(self, g: Series) -> Series:
+        """Σ_j f(j) g(n − j), for every n: the network g with this station added."""
+        if self.c == 1:
+            return geometric(g, self.load)  # Buzen's g_m(n) = g_(m−1)(n) + ρ g_m(n − 1)
+        return convolve(g, self._head[:-1]) + self._saturated(g)
+
+    def _saturated(self, g: Series) -> Series:
+        """The terms of that sum with j ≥ c."""
+        f = self._head
+        return shifted(geometric(g, f[-1] / f[-2]) * f[-1], self.c, len(g))
+
+    def waiting(self, g: Series) -> Series:
+        """The same sum, with each term weighted by the number who wait when j are present."""
+        f, saturated = self._head, self._saturated(g)
+        ratio = f[-1] / f[-2]
+        line = shifted(geometric(saturated, ratio) * ratio, 1, len(g))  # weighted by j − c
+        if self.station.rates is not None:  # one server, so c − 1 more are waiting
+            line = line + saturated * widen(self.c - 1, self.exact)
+            if self.c > 2:
+                weighted = f[2:-1] * widen(np.arange(1, self.c - 1), self.exact)
+                line = line + shifted(convolve(g, weighted), 2, len(g))
+        return line
+
+    def occupied(self, g: Series) -> Series:
+        """The same sum, without the term j = 0."""
+        return shifted(convolve(g, self._head[1:-1]), 1, len(g)) + self._saturated(g)
+
+
+def factors(net: ClosedNetwork, exact: bool, reference: str | None = None) -> dict[str, Factor]:
+    """The factor of every station that customers reach; a `reference` gets the load 1."""
+    N, flows = net.population, affordable_flows(net, exact).tolist()
+    visited = [(station, flow) for station, flow in zip(net, flows, strict=True) if flow]
+    if exact:
+        levels = [min(full_speed_from(station), N) for station, _ in visited]
+        ratios = {
+            flow / station.service_rate(n + 1, exact)
+            for station, flow in visited
+            for n in range(len(station.rates or [station.rate]))
+        }
+        each = math.log2(math.lcm(*(ratio.denominator for ratio in ratios)) * max(levels))
+        each += max(map(bits, ratios))
+        require_affordable(4 * N * (sum(levels) + 3 * len(levels)), N * each / 3)
+
+    v = {station.name: widen(flow, exact) for station, flow in visited}
+    if reference is not None:
+        mu = widen(net[reference].service_rate(1, exact), exact)
+        v = {name: flow / v[reference] * mu for name, flow in v.items()}
+    return {station.name: Factor(station, v[station.name], N, exact) for station, _ in visited}
+
+
+def constants(parts: Sequence[Factor], N: int, exact: bool) -> Series:
+    """G(0), ..., G(N) of the network made of these stations alone."""
+    g = widen([1], exact)
+    if loads := [part.load for part in parts if part.never_queues]:
+        # Stations with no queue act as one, whose load is the sum of theirs.
+        g = products(sum(loads[1:], loads[0]) / widen(np.arange(1, N + 1), exact))
+    return adding([part for part in parts if not part.never_queues], shifted(g, 0, N + 1))
+
+
+def adding(parts: Sequence[Factor], g: Series) -> Series:
+    for part in parts:
+        g = part.added_to(g)
+    return g
+
+
+def require_small_enough(net: ClosedNetwork, delays_merge: bool = True) -> None:
+    """Raise `TooLargeError` past either limit. Merged, the stations with no queue cost nothing."""
+    N, k = net.population, len(net)
+    way_out = "Use bounds, which has no limit on size, or simulate."
+    if N * k > MOST_CELLS:
+        raise TooLargeError(
+            f"{k:,} stations × {N:,} customers is {N * k:,}, and the limit is {MOST_CELLS:,}. "
+            + way_out
+        )
+    servers = sum(
+        min(full_speed_from(s), N) * (10 if _slows_down(s) else 1)
+        for s, reached in zip(net, net.reached, strict=True)
+        if reached and not (delays_merge and s.servers >= N)
+    )
+    if N * servers > MOST_TERMS:
+        raise TooLargeError(
+            f"{servers:,} servers × {N:,} customers is {N * servers:,}, and the limit is "
+            f"{MOST_TERMS:,}. (Each entry of rates= counts as a server, or as ten if the list "
+            f"ever falls.) {way_out}"
+        )
+
+
+def _slows_down(station: Station) -> bool:
+    return any(after < before for before, after in pairwise(station.rates or ()))
