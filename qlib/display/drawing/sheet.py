@@ -12,7 +12,7 @@ from matplotlib.text import Text
 from numpy.typing import NDArray
 
 from qlib.display.drawing import lettering
-from qlib.display.style import DPI, INK, PAPER, new_figure
+from qlib.display.style import DPI, INK, PAPER, WIDTH, new_figure
 
 Point = tuple[float, float]
 Points = NDArray[np.float64]
@@ -21,6 +21,7 @@ TYPE = 14  # the size of letters
 LINE = 18  # and the height of a line of them
 STROKE = 1.4
 MARGIN = 12
+ZOOM, WIDEST = 1.2, 1200  # a small drawing is enlarged so much; a large one shrinks to this width
 NOTE = "#555555"
 
 
@@ -87,18 +88,18 @@ class Sheet:
         )
         return Box(*(points.min(axis=0) - MARGIN), *(points.max(axis=0) + MARGIN))
 
-    def new_axes(self, widest: float = 1200) -> Axes:
+    def new_axes(self) -> Axes:
         """Empty Axes that fill a figure of this sheet's own shape."""
         left, top, right, bottom = self.bounds()
-        scale = min(1, widest / (right - left))
+        scale = min(ZOOM, max(1, WIDTH / (right - left)), WIDEST / (right - left))
         figure = new_figure(round(scale * (right - left)), round(scale * (bottom - top)))
         return figure.add_axes((0, 0, 1, 1))
 
     def render(self, ax: Axes) -> "Scaler":
-        """Draw into `ax`, in the middle and as large as fits, up to a quarter above life size."""
+        """Draw into `ax`, in the middle and as large as fits, up to `ZOOM` times life size."""
         left, top, right, bottom = self.bounds()
         room = np.maximum(ax.get_position(original=True).size * ax.figure.bbox.size, 1)
-        spare = room * DPI / ax.figure.dpi / 1.25 / (right - left, bottom - top)
+        spare = room * DPI / ax.figure.dpi / ZOOM / (right - left, bottom - top)
         pad = (max(spare.min(), 1) - 1) / 2 * np.array([right - left, bottom - top])
         ax.set(xlim=(left - pad[0], right + pad[0]), ylim=(bottom + pad[1], top - pad[1]))
         ax.set_aspect("equal", adjustable="box")

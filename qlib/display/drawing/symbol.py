@@ -25,14 +25,17 @@ class Symbol:
     def __init__(self, net: Network, i: int, peak: int | None = None) -> None:
         station = net.stations[i]
         self.room = 0 if station.servers == math.inf else station.capacity - station.servers
-        self.slot = SLOT if peak is None else 14
-        self.slots = int(self.room) if self.room <= MOST_SLOTS else 6 if peak else OPEN_SLOTS
-        self.tail = 0 if self.slots == self.room else 18 if peak is None else 34
+        if peak is None:
+            self.slot, slots, tail = SLOT, OPEN_SLOTS, 18.0
+        else:  # slots that a customer fits in, and a tail for the count of those behind
+            self.slot, slots, tail = 14, 6, lettering.width(f"+{peak}", TYPE, True) + 4
+        self.slots = int(self.room) if self.room <= MOST_SLOTS else slots
+        self.tail = 0 if self.slots == self.room else tail
         self._arrange_servers(station.servers, peak)
 
         self.queue = self.tail + self.slots * self.slot
         self.body = self.queue + 2 * self.fan + self.columns * self.pitch
-        self.half = max(DEPTH, self.rows * self.pitch / 2)
+        self.half = max(DEPTH, self.rows * self.pitch / 2 + 2 * (self.columns > 1))
         self.name = lettering.wrap(station.name, max(NAME_ROOM, self.body), TYPE, bold=True)
         packed = lettering.pack(wording.parameters(net, i), max(self.body, 124), TYPE)
         self.numbers = [line for text in packed for line in lettering.wrap(text, 170, TYPE)]
@@ -41,8 +44,8 @@ class Symbol:
             *(lettering.width(line, TYPE, True) for line in self.name),
             *(lettering.width(line, TYPE) for line in self.numbers),
         )
-        self.above = self.half + 4 + LINE * len(self.name)
-        self.below = self.half + 4 + LINE * len(self.numbers)
+        self.above = self.half + 5 + LINE * len(self.name)
+        self.below = self.half + 5 + LINE * len(self.numbers)
         self.x = self.y = 0.0
 
     def _arrange_servers(self, servers: float, peak: int | None) -> None:
@@ -64,6 +67,11 @@ class Symbol:
         return self.x - self.body / 2, self.y
 
     @property
+    def head(self) -> Point:
+        """Where the waiting line meets the servers."""
+        return self.entrance[0] + self.queue, self.y
+
+    @property
     def exit(self) -> Point:
         return self.x + self.body / 2, self.y
 
@@ -75,7 +83,7 @@ class Symbol:
         """Where the waiting customer with `n` others ahead stands; in the tail, past the slots."""
         if n >= self.slots:
             return self.entrance[0] + self.tail / 2, self.y
-        return self.entrance[0] + self.queue - (n + 0.5) * self.slot, self.y
+        return self.head[0] - (n + 0.5) * self.slot, self.y
 
     def seat(self, n: int) -> Point:
         """The centre of server `n`; of the ellipsis, for the servers that it stands for."""
@@ -112,9 +120,9 @@ class Symbol:
                 sheet.circle((left + self.tail / 2 + step, self.y), 1.2, INK)
 
     def _draw_servers(self, sheet: Sheet) -> None:
-        start, end = self.entrance[0] + self.queue, self.exit[0]
+        start, end = self.head[0], self.exit[0]
         if self.columns > 1:
-            top, bottom = self.y - self.half - 2, self.y + self.half + 2
+            top, bottom = self.y - self.half, self.y + self.half
             sheet.line([(start, self.y), (end, self.y)])
             sheet.shape(rectangle(start + FAN - 3, top, end - FAN + 3, bottom), PAPER, INK)
         for n in range(self.circles):
