@@ -44,7 +44,7 @@ PYTHON = HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 TEACHING = ("refresh", "sheets", "site", "links")
 
 
-def main(arguments: list[str]) -> int:
+def main(arguments: list[str]) -> int:  # An error here? Run it with python3, not Python 2.
     command, options = (arguments[0], arguments[1:]) if arguments else ("", [])
     if command in ("-h", "--help", "help"):
         print(__doc__)

@@ -1,11 +1,6 @@
-import sys
-from pathlib import Path
+"""`python -m qlib.teach COMMAND`."""
 
-from qlib.teach.files import CommandError
-from qlib.teach.refresh import refresh
+from qlib.teach.commands import main
 
-try:
-    for name in sys.argv[2:]:
-        print(name, "saved" if refresh(Path(name)) else "unchanged")
-except CommandError as error:
-    sys.exit(str(error))
+if __name__ == "__main__":
+    main()

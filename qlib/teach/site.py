@@ -1,0 +1,70 @@
+"""The course as linked web pages."""
+
+import html
+import re
+from pathlib import Path
+
+from qlib.teach.files import CommandError, write_atomically
+from qlib.teach.pages import cells_as_html, is_foreign, page
+from qlib.teach.refresh import load
+
+_COURSE = "Queueing networks"
+_NOTE = (
+    '<p class="note">These pages are for reading: a slider shows as a still picture. '
+    "To move it, or to have an answer checked, open the lesson in Jupyter.</p>"
+)
+
+
+def write_site(notebooks: list[Path], folder: Path) -> Path:
+    """Write a page for each notebook, from its saved outputs. Return the index."""
+    names = [f"{path.stem}.html" for path in notebooks]
+    bodies = [_link_pages(cells_as_html(load(path)), notebooks) for path in notebooks]
+    titles = [
+        next(iter(_headings(body, 1).values()), html.escape(path.stem))
+        for path, body in zip(notebooks, bodies, strict=True)
+    ]
+    pages = {"index.html": page(_COURSE, _index(names, titles, bodies))}
+    for n, name in enumerate(names):
+        navigation = _navigation(n, names, titles)
+        content = f"{navigation}\n<main>\n{bodies[n]}\n</main>\n{navigation}\n{_NOTE}"
+        pages[name] = page(html.unescape(titles[n]), content)
+    for name in pages:
+        if is_foreign(folder / name):
+            raise CommandError(
+                f"{folder / name} is not a page of this course, so nothing was written. "
+                "Choose another folder."
+            )
+    for name, content_bytes in pages.items():
+        write_atomically(folder / name, content_bytes)
+    return folder / "index.html"
+
+
+def _link_pages(body: str, notebooks: list[Path]) -> str:
+    for path in notebooks:
+        body = re.sub(rf'href="(\./)?{re.escape(path.name)}', f'href="{path.stem}.html', body)
+    return body
+
+
+def _headings(body: str, level: int) -> dict[str, str]:
+    """The text of each heading, by its anchor."""
+    found = re.findall(rf'<h{level} id="([^"]*)">(.*?)<a class="anchor-link"', body)
+    return {anchor: re.sub(r"<[^>]*>", "", text) for anchor, text in found}
+
+
+def _navigation(n: int, names: list[str], titles: list[str]) -> str:
+    before = after = "<span></span>"
+    if n > 0:
+        before = f'<a rel="prev" href="{names[n - 1]}">← {titles[n - 1]}</a>'
+    if n + 1 < len(names):
+        after = f'<a rel="next" href="{names[n + 1]}">{titles[n + 1]} →</a>'
+    return f'<nav>{before}<a href="index.html">Contents</a>{after}</nav>'
+
+
+def _index(names: list[str], titles: list[str], bodies: list[str]) -> str:
+    items = []
+    for name, title, body in zip(names, titles, bodies, strict=True):
+        sections = " · ".join(
+            f'<a href="{name}#{anchor}">{text}</a>' for anchor, text in _headings(body, 2).items()
+        )
+        items.append(f'<li><a href="{name}">{title}</a><div class="note">{sections}</div></li>\n')
+    return f'<h1>{_COURSE}</h1>\n<main><ul class="contents">\n{"".join(items)}</ul></main>\n{_NOTE}'
