@@ -15,12 +15,13 @@ from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
 from qlib.display.checkpoint import Checkpoint
+from qlib.display.panel import Panel, ticks_placed_once
 from qlib.display.replay import ReplayingRenderer, axis_key, look
-from qlib.display.style import WIDTH, add_legend, dress, new_figure
+from qlib.display.style import WIDTH, dress, finish, new_figure
 
 # Left, bottom, right and top, in pixels. They are wide enough for most tick labels, and grow
 # in coarse steps, so that the axes stand still while a slider moves.
-MARGINS = (78, 56, 22, 16)
+MARGINS = (78, 60, 22, 18)
 BARE_MARGINS = (10, 10, 10, 10)
 MARGIN_STEP = 12
 SPARE_TICKS = 12
@@ -38,7 +39,8 @@ class Canvas:
 
     def _build(self) -> None:
         self.figure = new_figure(height=self._height)
-        self._panels = tuple(self.figure.subplots(1, self._count, squeeze=False)[0])
+        grid = self.figure.add_gridspec(1, self._count)
+        self._panels = tuple(self.figure.add_subplot(cell, axes_class=Panel) for cell in grid)
         self._margins: _Margins = [MARGINS] * self._count
         self._place()
         for ax in self._panels:
@@ -66,7 +68,7 @@ class Canvas:
         """The picture, as rows of RGBA pixels, valid until the next call."""
         own_legends = [ax.get_legend() for ax in self._panels]
         for ax in self._panels:
-            add_legend(ax)
+            finish(ax)
         if self._is_plain():
             self._draw_with_room(own_legends)
         else:
@@ -116,8 +118,9 @@ class Canvas:
 
         def draw_remembered(ax: Axes, part: Any, key: Callable[[Any], Any], _: object) -> None:
             def draw() -> Bbox | None:
-                type(part).draw(part, renderer)
-                return _extent(part, renderer)
+                with ticks_placed_once(part):
+                    type(part).draw(part, renderer)
+                    return _extent(part, renderer)
 
             extents[ax].append(renderer.remember(key(part), draw))
 
@@ -165,7 +168,7 @@ def _margins(ax: Axes, extents: list[Bbox | None]) -> tuple[float, ...]:
     whole = Bbox.union([box, *(e for e in extents if e is not None and e.width > 0)])
     overhang = (box.x0 - whole.x0, box.y0 - whole.y0, whole.x1 - box.x1, whole.y1 - box.y1)
     return tuple(
-        least + MARGIN_STEP * max(0, math.ceil((over + 4 - least) / MARGIN_STEP))
+        least + MARGIN_STEP * max(0, math.ceil((over + 6 - least) / MARGIN_STEP))
         for least, over in zip(MARGINS if ax.axison else BARE_MARGINS, overhang, strict=True)
     )
 

@@ -48,7 +48,7 @@ class Checkpoint:
 
 def _belongs_to_figure(part: object) -> bool:
     return (
-        type(part).__module__.startswith("matplotlib")
+        any(kind.__module__.startswith("matplotlib") for kind in type(part).__mro__)
         and hasattr(part, "__dict__")
         and not isinstance(part, FigureCanvasBase | RendererBase)
     )

@@ -4,6 +4,7 @@ import inspect
 import math
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from itertools import islice
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,6 +14,7 @@ from qlib.model import ModelError
 
 NO_DEFAULT = inspect.Parameter.empty
 MOST_BUTTONS = 5
+MOST_CHOICES = 1000
 _FORMS = "Give (low, high), (low, high, step), a list of choices, or True or False."
 
 
@@ -61,7 +63,10 @@ class Control:
         self.ends = (low, high)
 
     def _make_choice(self, form: Iterable[Any]) -> None:
-        named = form.items() if isinstance(form, Mapping) else [(item, item) for item in form]
+        pairs = form.items() if isinstance(form, Mapping) else ((item, item) for item in form)
+        named = list(islice(pairs, MOST_CHOICES + 1))
+        if len(named) > MOST_CHOICES:
+            raise ModelError(f"{self.name} may have at most {MOST_CHOICES} choices. {_FORMS}")
         self._choices = {_text(name): value for name, value in named}
         if not self._choices or len(self._choices) < len(named):
             raise ModelError(f"The choices for {self.name} must be one or more, and all different.")
@@ -105,7 +110,7 @@ class Control:
         raise ModelError(f"{self.name} cannot be {value!r}: it must be {allowed}.")
 
     def __str__(self) -> str:
-        return f"{self.label}: {self.widget.value if self._choices else _text(self.value)}"
+        return f"{self.label} = {self.widget.value if self._choices else _text(self.value)}"
 
 
 def _text(value: object) -> str:

@@ -189,7 +189,7 @@ class Explorer:
         spoken = self.alt if self.error is None else _explanation(self.error)
         return (
             f'<span style="{_UNSEEN}">{html.escape(spoken)}</span>'
-            f'<div style="{style}">{html.escape(self._last_caption)}</div>'
+            f'<div class="qlib-caption" style="{style}">{html.escape(self._last_caption)}</div>'
         )
 
     def _still(self) -> Picture:

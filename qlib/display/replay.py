@@ -3,7 +3,6 @@
 Matplotlib spends its time deciding where ticks and letters go, not in painting them.
 """
 
-import copy
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from functools import partial
@@ -20,7 +19,7 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
 from matplotlib.transforms import Transform
 
-REMEMBERED = 48  # drawings, the most recently used
+MOST_STROKES = 4000  # about 4 MB; the drawings longest unused are forgotten first
 
 _Stroke = tuple[str, list[Any]]
 
@@ -33,6 +32,7 @@ class ReplayingRenderer(RendererAgg):
     def __init__(self, width: int, height: int, dpi: float) -> None:
         super().__init__(width, height, dpi)
         self._drawings: OrderedDict[Hashable, tuple[list[_Stroke], Any]] = OrderedDict()
+        self._strokes = 0
 
     def remember(self, key: Hashable, draw: Callable[[], Any]) -> Any:
         """Call `draw`, or repeat its strokes and its result if `key` has been seen."""
@@ -51,9 +51,19 @@ class ReplayingRenderer(RendererAgg):
             self._renderer = brush
             self._update_methods()  # type: ignore[attr-defined]
         self._drawings[key] = recorder.strokes, result
-        if len(self._drawings) > REMEMBERED:
-            self._drawings.popitem(last=False)
+        self._strokes += 1 + len(recorder.strokes)
+        while self._strokes > MOST_STROKES:
+            _, (forgotten, _) = self._drawings.popitem(last=False)
+            self._strokes -= 1 + len(forgotten)
         return result
+
+    def draw_text(self, gc: Any, x: float, y: float, s: str, *how: Any, **more: Any) -> None:  # type: ignore[override]
+        draw = partial(super().draw_text, gc, x, y, s, *how, **more)
+        if gc.get_clip_rectangle() is not None or gc.get_clip_path()[0] is not None:
+            draw()
+        else:
+            pen = gc.get_rgb(), gc.get_alpha(), gc.get_antialiased()
+            self.remember(_value([x, y, s, how, more, pen]), draw)
 
 
 class _Recorder:
@@ -76,7 +86,8 @@ def _kept(argument: Any) -> Any:
     if isinstance(argument, Transform):
         return argument.frozen()
     if isinstance(argument, GraphicsContextBase):
-        pen = copy.copy(argument)
+        pen = GraphicsContextBase.__new__(type(argument))
+        vars(pen).update(vars(argument))
         box = argument.get_clip_rectangle()
         pen.set_clip_rectangle(None if box is None else box.frozen())
         return pen
@@ -103,14 +114,14 @@ def axis_key(axis: Axis) -> Hashable:
         key += [tuple(places), tuple(formatter.format_ticks(list(places))), formatter.get_offset()]
         for tick in ticks(len(places)):
             parts += [tick, *tick.get_children()]
-    if any(spine.get_position()[0] == "data" for spine in ax.spines.values() if spine.stale):
-        key.append(ax.viewLim.bounds)
+    if any(spine.get_position() != ("outward", 0) for spine in ax.spines.values()):
+        key.append(ax.viewLim.bounds)  # a spine through the data moves with the other axis
     return (*key, *((i, look(part)) for i, part in enumerate(parts) if part.stale))
 
 
 def look(artist: Artist) -> Hashable:
     """The settings of `artist` itself: its colours, sizes, text and so on."""
-    return tuple(map(_value, vars(artist).values()))
+    return _value(list(vars(artist).values()))
 
 
 _PLAIN = frozenset({str, int, float, bool, type(None), np.float64})
@@ -120,7 +131,7 @@ def _value(setting: Any) -> Hashable:
     if type(setting) in _PLAIN:
         return setting  # type: ignore[no-any-return]
     if isinstance(setting, list | tuple):
-        return tuple(map(_value, setting))
+        return tuple([item if type(item) in _PLAIN else _value(item) for item in setting])
     if isinstance(setting, dict):
         return tuple(setting), _value(list(setting.values()))
     if isinstance(setting, np.ndarray | np.generic):

@@ -5,11 +5,14 @@ import sys
 from collections.abc import Sequence
 from typing import Any, overload
 
+import numpy as np
 from IPython.core.getipython import get_ipython
 from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import AutoLocator
 
 from qlib.display.picture import Picture
 from qlib.model import ModelError
@@ -47,6 +50,8 @@ def dress(ax: Axes) -> None:
     ax.set_prop_cycle(color=COLOURS)
     ax.set_facecolor(PAPER)
     ax.set_axisbelow(True)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.get_major_locator().set_params(steps=[1, 2, 5, 10])  # never 2.5 customers
     ax.grid(True, color=PALE, linewidth=0.7)
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(GREY)
@@ -59,6 +64,28 @@ def literal(name: str) -> str:
     """`name` for a label or legend, with no formula made of its dollar signs."""
     # A legend leaves out labels that start with an underscore; a zero-width space hides it.
     return "\u200b" * name.startswith("_") + name.replace("$", r"\$")
+
+
+def finish(ax: Axes) -> None:
+    """Once `ax` is drawn on: give counts whole-number ticks, and add a legend."""
+    for axis, whole in zip((ax.xaxis, ax.yaxis), _holds_counts(ax), strict=True):
+        locator = axis.get_major_locator()
+        if whole and type(locator) is AutoLocator:
+            locator.set_params(integer=True)
+    add_legend(ax)
+
+
+def _holds_counts(ax: Axes) -> tuple[bool, bool]:
+    """Whether all that is plotted along x, and along y, is whole numbers."""
+    lines = [line.get_xydata() for line in ax.lines if line.get_transform() is ax.transData]
+    bars = [bar for bar in ax.patches if isinstance(bar, Rectangle)]
+    tops = [(bar.get_x() + bar.get_width() / 2, bar.get_height()) for bar in bars]
+    points = np.vstack([np.reshape(tops, (-1, 2)), *lines])
+    if ax.collections or len(bars) < len(ax.patches) or not len(points):
+        return False, False
+    with np.errstate(invalid="ignore"):
+        whole = (abs(points - points.round()) < 1e-9).all(axis=0) & (points.max(axis=0) > 1)
+    return bool(whole[0]), bool(whole[1])
 
 
 def add_legend(ax: Axes) -> None:
@@ -141,7 +168,7 @@ def _show_when_cell_ends(picture: Picture) -> None:
         shell.events.unregister("post_run_cell", show_picture)
         if outcome is not None and outcome.success:
             for ax in picture.figure.axes:
-                add_legend(ax)
+                finish(ax)
             display(picture)
 
     sys.displayhook = show_unless_left_over  # IPython puts its own back after every cell

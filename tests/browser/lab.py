@@ -1,0 +1,279 @@
+"""A real JupyterLab on 127.0.0.1, driven through Chromium, on copies of notebooks.
+
+with Lab.start() as lab, lab.open(path) as notebook:
+    notebook.run_all()
+    assert notebook.problems() == []
+"""
+
+import json
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import nbformat
+
+ROOT = Path(__file__).resolve().parents[2]
+LESSONS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+PATIENCE = 240  # seconds, for a slow and busy machine
+NO_CHROMIUM = "No Chromium found: put one on PATH, or name it in QLIB_CHROMIUM."
+
+SETTINGS = {
+    "notebook-extension/tracker": {"windowingMode": "none", "scrollPastEnd": False},
+    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+    "docmanager-extension/plugin": {"autosave": False},
+}
+PANEL = "window.jupyterapp.shell.currentWidget"
+KERNEL_IS_IDLE = f"() => {PANEL}.sessionContext.session?.kernel?.status === 'idle'"
+
+PROBLEMS = r"""() => {
+  const found = [];
+  document.querySelectorAll('.jp-Notebook .jp-Cell').forEach((cell, index) => {
+    const report = (kind, text) => found.push(`cell ${index}: ${kind}: ${text.trim().slice(-600)}`);
+    const each = (selector, kind) =>
+      cell.querySelectorAll(selector).forEach(node => report(kind, node.textContent));
+    each('[data-mime-type="application/vnd.jupyter.stderr"]', 'error or stderr');
+    each('[data-mime-type="application/vnd.jupyter.error"]', 'error');
+    each('.jupyter-widgets-error-widget', 'broken widget');
+    cell.querySelectorAll('[data-mjx-error], mjx-merror').forEach(node =>
+      report('MathJax error', node.getAttribute('data-mjx-error') || node.textContent));
+    // MathJax shows a command that it does not know in red, with no error.
+    cell.querySelectorAll('mjx-assistive-mml mtext[mathcolor="red"]').forEach(node =>
+      report('unknown LaTeX command', node.textContent));
+    cell.querySelectorAll('.jp-MarkdownOutput, .jp-OutputArea-output').forEach(area => {
+      const copy = area.cloneNode(true);
+      copy.querySelectorAll('mjx-container, pre, code, style, script').forEach(n => n.remove());
+      const latex = /\\[a-zA-Z]{2,}|\\[(\[]|\$\$|\$[^\s$\d][^$\n]*\$|[_^]\{/.exec(copy.textContent);
+      if (latex) report('raw LaTeX', copy.textContent.substr(Math.max(0, latex.index - 30), 90));
+      const broken = /Error displaying widget|model not found|Loading widget/.exec(area.textContent);
+      if (broken) report('broken widget', broken[0]);
+      const address = /<[^<>]* at 0x[0-9a-f]+>/i.exec(area.textContent);
+      if (address) report('an address', address[0]);
+    });
+  });
+  return [...new Set(found)];
+}"""
+
+
+def find_chromium():
+    """The path of the system's Chromium or Chrome, or None."""
+    named = os.environ.get("QLIB_CHROMIUM")
+    names = [named] if named else ["chromium", "chromium-browser", "google-chrome", "chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def notebook_of(*cells):
+    """A notebook of code cells, given as text, and of ready-made cells."""
+    cells = [nbformat.v4.new_code_cell(cell) if isinstance(cell, str) else cell for cell in cells]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    return nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
+
+
+class Lab:
+    """A server and a browser. Their settings and files live in a temporary folder."""
+
+    def __init__(self, browser, folder, address, token):
+        self.browser = browser
+        self.folder = folder
+        self.address = address
+        self.token = token
+        self._opened = 0
+
+    @classmethod
+    @contextmanager
+    def start(cls, dark=False):
+        from playwright.sync_api import sync_playwright
+
+        chromium = find_chromium()
+        if chromium is None:
+            raise RuntimeError(NO_CHROMIUM)
+        with ExitStack() as stack:
+            home = Path(
+                stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
+            )
+            port, token = _free_port(), secrets.token_hex(16)
+            server = stack.enter_context(_server(home, port, token, dark))
+            playwright = stack.enter_context(sync_playwright())
+            browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
+            stack.callback(browser.close)
+            _wait_for_server(server, port, home / "log")
+            yield cls(browser, home / "work", f"http://127.0.0.1:{port}", token)
+
+    @contextmanager
+    def open(self, notebook, width=1100, height=900):
+        """Open a copy of `notebook`, a path or `notebook_of(...)`, with its kernel ready."""
+        self._opened += 1
+        if isinstance(notebook, str | Path):
+            name = f"{self._opened}/{Path(notebook).name}"
+            notebook = nbformat.read(notebook, as_version=4)
+        else:
+            name = f"{self._opened}/notebook.ipynb"
+        (self.folder / name).parent.mkdir()
+        nbformat.write(notebook, self.folder / name)
+        page = self.browser.new_page(viewport={"width": width, "height": height})
+        page.set_default_timeout(1000 * PATIENCE)
+        try:
+            page.goto(
+                f"{self.address}/lab/workspaces/w{self._opened}/tree/{name}?token={self.token}"
+            )
+            page.wait_for_function(
+                f"() => window.jupyterapp && {PANEL}?.sessionContext && ({KERNEL_IS_IDLE})()",
+                polling=100,
+            )
+            page.evaluate("() => window.jupyterapp.shell.collapseLeft()")
+            try:
+                yield Notebook(page)
+            finally:
+                page.evaluate(f"() => {PANEL}.sessionContext.shutdown()")
+        finally:
+            page.close()
+
+
+class Notebook:
+    """An open notebook. `page` is Playwright's, for whatever is not offered here."""
+
+    def __init__(self, page):
+        self.page = page
+
+    def run_all(self):
+        self.page.evaluate(
+            """patience => Promise.race([
+              window.jupyterapp.commands.execute('notebook:run-all-cells').then(() => null),
+              new Promise((_, fail) => setTimeout(fail, patience, 'The notebook did not finish.')),
+            ])""",
+            1000 * PATIENCE,
+        )
+        self.settle()
+
+    def settle(self):
+        """Wait until the kernel is idle and the page has stopped changing."""
+        self.page.evaluate(
+            f"""patience => new Promise((done, fail) => {{
+              let last = performance.now();
+              const begun = last, watcher = new MutationObserver(() => last = performance.now());
+              watcher.observe({PANEL}.content.node, {{
+                subtree: true, childList: true, attributeFilter: ['src'] }});
+              let quiet = 0;
+              const timer = setInterval(() => {{
+                const now = performance.now(), late = now - begun > patience;
+                quiet = ({KERNEL_IS_IDLE})() && now - last > 100 ? quiet + 1 : 0;
+                if (quiet < 6 && !late) return;
+                clearInterval(timer);
+                watcher.disconnect();
+                late ? fail('The page never settled.') : done();
+              }}, 100);
+            }})""",
+            1000 * PATIENCE,
+        )
+
+    def problems(self):
+        """Errors, warnings, raw or faulty LaTeX and broken widgets, one line for each."""
+        return self.page.evaluate(PROBLEMS)
+
+    def unfold(self):
+        self.page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
+
+    def explorers(self):
+        return [Sliders(self, box) for box in self.page.locator(".qlib-explorer").all()]
+
+
+class Sliders:
+    """One explorer on the page."""
+
+    def __init__(self, notebook, box):
+        self.notebook = notebook
+        self.box = box
+        self.handles = box.locator(".noUi-handle")
+        self.image = box.locator("img")
+
+    def seen(self):
+        """The pixels of the picture, and the caption."""
+        return self.box.evaluate(
+            """async box => {
+              const image = box.querySelector('img'), canvas = document.createElement('canvas');
+              await image.decode();
+              [canvas.width, canvas.height] = [image.naturalWidth, image.naturalHeight];
+              canvas.getContext('2d').drawImage(image, 0, 0);
+              return [canvas.toDataURL(), box.querySelector('.qlib-caption').innerText];
+            }"""
+        )
+
+    def drag(self, slider, share, steps=4):
+        """Drag slider number `slider` with the mouse, to `share` of the way along its track."""
+        handle = self.handles.nth(slider)
+        handle.hover()
+        track = self.box.locator(".noUi-base").nth(slider).bounding_box()
+        beyond = {0: -12, 1: 12}.get(share, 0)
+        mouse = self.notebook.page.mouse
+        mouse.down()
+        mouse.move(track["x"] + share * track["width"] + beyond, track["y"], steps=steps)
+        mouse.up()
+        self.notebook.settle()
+
+    def click(self, text):
+        self.box.get_by_role("button", name=text).click()
+        self.notebook.settle()
+
+
+def _free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def _server(home, port, token, dark):
+    theme = {"apputils-extension/themes": {"theme": f"JupyterLab {'Dark' if dark else 'Light'}"}}
+    for plugin, settings in (SETTINGS | theme).items():
+        file = home / "JUPYTERLAB_SETTINGS_DIR" / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(json.dumps(settings))
+    # The splash screen's animation costs seconds on a machine with no graphics card.
+    no_splash = {"disabledExtensions": {"@jupyterlab/apputils-extension:splash": True}}
+    (home / "JUPYTER_CONFIG_DIR" / "labconfig").mkdir(parents=True)
+    (home / "JUPYTER_CONFIG_DIR" / "labconfig" / "page_config.json").write_text(
+        json.dumps(no_splash)
+    )
+    (home / "work").mkdir()
+    folders = "JUPYTER_CONFIG_DIR JUPYTER_DATA_DIR JUPYTER_RUNTIME_DIR IPYTHONDIR"
+    folders += " JUPYTERLAB_SETTINGS_DIR JUPYTERLAB_WORKSPACES_DIR"
+    environment = os.environ | {name: str(home / name) for name in folders.split()}
+    environment |= {"JUPYTER_TOKEN": token, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    (home / "IPYTHONDIR").mkdir()
+    command = [
+        *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"),
+        *("--ip=127.0.0.1", f"--port={port}", "--ServerApp.port_retries=0"),
+        f"--ServerApp.root_dir={home / 'work'}",
+        "--LabApp.expose_app_in_browser=True",
+        "--LabApp.extension_manager=readonly",
+        "--LanguageServerManager.autodetect=False",
+    ]
+    with (home / "log").open("w") as log:
+        server = subprocess.Popen(
+            command, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+        )
+    try:
+        yield server
+    finally:
+        server.terminate()
+        try:
+            server.wait(20)
+        except subprocess.TimeoutExpired:
+            server.kill()
+            server.wait()
+
+
+def _wait_for_server(server, port, log):
+    deadline = time.monotonic() + PATIENCE
+    while server.poll() is None and time.monotonic() < deadline:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.1)
+    raise RuntimeError(f"JupyterLab did not start:\n{log.read_text()}")
