@@ -1,0 +1,1 @@
+"""The parts of `compare`: running the three routes, judging them, and plotting them."""
