@@ -45,5 +45,5 @@ def affordable_flows(net: Network, exact: bool) -> NDArray[Any]:
             linked[:n, :n] |= changed
             operations += np.count_nonzero(changed)
         length = sum(math.log2(math.lcm(*(r.denominator for r in row))) for row in rows)
-        require_affordable(2 * operations, length / 3)
+        require_affordable(3 * operations, length / 2)
     return flows(net, exact)

@@ -12,6 +12,7 @@ from qlib.exact.queues import full_speed_from, service_rates
 from qlib.exact.wide import Series, convolve, geometric, products, shifted, widen
 from qlib.model import ClosedNetwork, Station, TooLargeError
 
+MOST_CUSTOMERS = 1_000_000
 MOST_CELLS = 10_000_000  # stations × customers
 MOST_TERMS = 10_000_000_000  # servers × customers
 
@@ -101,9 +102,13 @@ def adding(parts: Sequence[Factor], g: Series) -> Series:
 
 
 def require_small_enough(net: ClosedNetwork, delays_merge: bool = True) -> None:
-    """Raise `TooLargeError` past either limit. Merged, the stations with no queue cost nothing."""
+    """Raise `TooLargeError` past a limit. Merged, the stations with no queue cost nothing."""
     N, k = net.population, len(net)
     way_out = "Use bounds, which has no limit on size, or simulate."
+    if N > MOST_CUSTOMERS:
+        raise TooLargeError(
+            f"The population is {N:,}, and the limit is {MOST_CUSTOMERS:,}. {way_out}"
+        )
     if N * k > MOST_CELLS:
         raise TooLargeError(
             f"{k:,} stations × {N:,} customers is {N * k:,}, and the limit is {MOST_CELLS:,}. "

@@ -15,7 +15,7 @@ from qlib.results.measures import Cdf
 Floats = NDArray[np.float64]
 Cdfs = tuple[Cdf | None, Cdf | None]  # of the wait, and of the sojourn
 
-LARGEST_MEAN = 10**10
+LARGEST_MEAN = 1_000_000_000  # of a Poisson count whose probabilities are listed
 
 
 def has_fixed_speed(station: Station) -> bool:

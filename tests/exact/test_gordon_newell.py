@@ -104,7 +104,9 @@ def test_a_million_customers():
 
 @pytest.mark.parametrize("function", [solve, convolution, mva])
 def test_limits(function):
-    with pytest.raises(TooLargeError, match=r"2 stations.*10,000,000.*bounds"):
+    with pytest.raises(TooLargeError, match=r"11 stations.*10,000,000.*bounds"):
+        function(cycle(*[dict(rate=1)] * 11, population=10**6))
+    with pytest.raises(TooLargeError, match=r"population.*limit is 1,000,000.*bounds"):
         function(cycle(dict(rate=1), dict(rate=2), population=10**12))
     with pytest.raises(TooLargeError, match=r"servers × 1,000,000 customers.*bounds"):
         function(cycle(dict(rate=1, servers=10**5), dict(rate=2), population=10**6))
