@@ -36,7 +36,7 @@ def read_repository(address: str, branch: str | None = None) -> Repository:
     host, path = parts.netloc.lower(), parts.path.strip("/")
     if host.removeprefix("www.") in ("github.com", "gitlab.com"):
         host = host.removeprefix("www.")
-        pattern = r"([^/]+/[^/]+)" if host == "github.com" else r"((?:(?!-/)[^/]+/)+[^/]+?)"
+        pattern = r"([^/]+/[^/]+)" if host == "github.com" else r"((?:(?!-/)[^/]+/)+?(?!-/)[^/]+)"
         match = re.fullmatch(rf"{pattern}(?:(?:/-)?/tree/([^/]+))?", path)
         if match is None:
             raise CommandError(

@@ -60,10 +60,22 @@ def committed_form(notebook: Any) -> bytes:
     for cell in notebook.cells:
         for key in _VOLATILE_CELL_METADATA:
             cell.metadata.pop(key, None)
-        for output in cell.get("outputs", []):
-            # Left in, this key shows "model not found" in place of the still picture.
-            output.get("data", {}).pop(_WIDGET_VIEW, None)
+        if cell.cell_type == "code":
+            cell.outputs = _lasting(cell.outputs)
     return f"{nbformat.writes(notebook)}\n".encode()
+
+
+def _lasting(outputs: list[Any]) -> list[Any]:
+    """The outputs as they would be on a machine of any speed."""
+    kept: list[Any] = []
+    for output in outputs:
+        # Left in, this key shows "model not found" in place of the still picture.
+        output.get("data", {}).pop(_WIDGET_VIEW, None)
+        if output.output_type == "stream" and kept and kept[-1].get("name") == output.name:
+            kept[-1].text += output.text
+        elif output.get("data") != {}:  # all that a slow run's progress line leaves behind
+            kept.append(output)
+    return kept
 
 
 def _run(notebook: Any, path: Path) -> None:
@@ -81,7 +93,6 @@ def _run(notebook: Any, path: Path) -> None:
         startup_timeout=_SECONDS_PER_CELL,
         record_timing=False,
         store_widget_state=False,
-        coalesce_streams=True,
         resources={"metadata": {"path": str(path.parent)}},
     )
     try:

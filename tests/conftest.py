@@ -1,0 +1,34 @@
+"""What every test folder shares: a Chromium, and the rule that CI may not go without one."""
+
+import os
+
+import pytest
+from hypothesis import settings
+
+from tests.browser.lab import NO_CHROMIUM, find_chromium
+
+settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
+settings.load_profile("repeatable")
+
+# Tests run side by side, and so do the kernels that they start.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def skip_unless_ci(reason):
+    if os.environ.get("CI", "").lower() not in ("", "0", "false"):
+        pytest.fail(f"{reason} In CI this test may not be skipped.", pytrace=False)
+    pytest.skip(reason)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("browser") and find_chromium() is None:
+        skip_unless_ci(NO_CHROMIUM)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith("tests/browser/test_"):
+            item.add_marker("browser")
