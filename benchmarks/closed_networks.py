@@ -20,17 +20,19 @@ from qlib.model.traffic import flows
 CASES = Path(__file__).parent.parent / "tests" / "reference" / "hard.json"
 CASE = "wide: 50 stations, 1000 customers"
 SOLVERS = ("qncsconv", "qncsmva")
-REPEATS = 5
+REPEATS = 25  # at most; a slow solver stops after SECONDS
+SECONDS = 4
 TOLERANCE = 1e-9
 
 OCTAVE = """
 pkg load queueing; warning("off", "all");
 N = {N}; S = {S}; V = {V}; m = {m};
 for solver = {{{solvers}}}
-  best = Inf;
+  best = Inf; deadline = cputime() + {seconds};
   for repeat = 1:{repeats}
     start = cputime(); [U, R, Q, X] = feval(solver{{1}}, N, S, V, m);
     best = min(best, cputime() - start);
+    if cputime() > deadline, break; end
   end
   printf("%.17g ", best, Q); printf("\\n");
 end
@@ -83,6 +85,7 @@ def _octave(net: ClosedNetwork) -> dict[str, tuple[float, list[float]]]:
         m=[station.servers for station in net],
         solvers=", ".join(f'"{solver}"' for solver in SOLVERS),
         repeats=REPEATS,
+        seconds=SECONDS,
     )
     run = subprocess.run([program, "-qf", "--eval", script], capture_output=True, text=True)
     if "queueing is not installed" in run.stderr:

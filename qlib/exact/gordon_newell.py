@@ -5,12 +5,13 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from qlib.exact import waiting
 from qlib.exact.factors import Factor, constants, factors, require_small_enough
 from qlib.exact.queues import unvisited
-from qlib.exact.wide import Series, geometric, plain, widen
+from qlib.exact.wide import plain, widen
 from qlib.model import ClosedNetwork
 from qlib.model.numbers import Number
 from qlib.results import Result, StationResult
@@ -48,7 +49,7 @@ class _ProductForm:
         for part in others:
             before.append(g)
             g = part.added_to(g)
-        self.G = g
+        self.G, self._G_ratios = g, g[:-1] / g[1:]  # G(n), and G(n − 1)/G(n) from n = 1
 
         # Only the last station's sums can be read off g. For any other, the stations after it
         # are gathered on the way back, and joined to those before it.
@@ -70,17 +71,21 @@ class _ProductForm:
             throughput=plain(part.flow * G[N - 1] / G[N]),
             busy=plain(busy / G[N]),
             blocked=self.zero,
-            Lq=self.zero if part.never_queues else plain(self._line(part) / G[N]),
+            Lq=self._Lq(part),
             _pmf=partial(self._pmf, name),
             _wait_cdf=wait,
             _sojourn_cdf=sojourn,
         )
 
-    def _line(self, part: Factor) -> Series:
-        """L_q G(N). With one server, P(j or more present) = ρ^j G(N − j)/G(N); sum over j ≥ 2."""
+    def _Lq(self, part: Factor) -> Any:
+        if part.never_queues:
+            return self.zero
         if not part.is_simple:
-            return self._waiting[part.station.name]
-        return part.load * part.load * geometric(self.G, part.load)[self.N - 2]
+            return plain(self._waiting[part.station.name] / self.G[self.N])
+        # One server: P(j or more present) = ρ^j G(N − j)/G(N), which is the product of its
+        # utilisations at the populations N, N − 1, ..., N − j + 1. L_q is the sum over j ≥ 2.
+        utilizations = plain(part.load * self._G_ratios)
+        return np.cumprod(utilizations[::-1])[1:].sum(keepdims=True).item()
 
     def _marginal(self, name: str, N: int) -> NDArray[Any]:
         """p_i(n) = f_i(n) g(N − n)/G(N) for n = 0..N, where g leaves out station i."""

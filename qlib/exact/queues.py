@@ -23,13 +23,13 @@ def solve_queue(station: Station, flow: Number, exact: bool) -> StationResult:
     zero = Fraction(0) if exact else 0.0
     if flow == 0:
         return unvisited(station, exact)
-    require_stable(station, flow)
     for rate in station.rates or [station.rate]:
         if not 1e-300 < float(flow) / rate < 1e300:
             raise ModelError(
                 f"Station '{station.name}': customers come at rate {float(flow):.6g} and are "
                 f"served at rate {rate:.6g}, a ratio beyond a float. Check their units."
             )
+    require_stable(station, flow)
 
     if station.servers == math.inf:
         poisson = cache(lambda: _BirthDeath(station, float(flow), exact=False))
