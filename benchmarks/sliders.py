@@ -24,7 +24,7 @@ MOVES = 7
 TARGET = 4  # for the median explorer; each one must reach 1
 
 FIRST_CELL = f"""
-import sys; sys.path.append({str(ROOT)!r})
+import sys; sys.path.insert(0, {str(ROOT)!r})
 from benchmarks import sliders as _sliders
 _shown = _sliders.note_explorers()
 """
@@ -44,8 +44,10 @@ TIME_A_MOVE = """async (box, [selector, move]) => {
   const begun = performance.now(), menu = control.querySelector('select');
   if (typeof move === 'string')
     control.querySelector('.noUi-handle').dispatchEvent(new KeyboardEvent('keydown', {key: move}));
-  else if (menu) { menu.selectedIndex = move; menu.dispatchEvent(new Event('change', {bubbles: true})); }
-  else control.querySelectorAll('button, input')[move].click();
+  else if (menu) {
+    menu.selectedIndex = move;
+    menu.dispatchEvent(new Event('change', {bubbles: true}));
+  } else control.querySelectorAll('button, input')[move].click();
   await (await changed).decode();
   await new Promise(requestAnimationFrame);
   return (performance.now() - begun) / 1000;

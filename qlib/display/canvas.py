@@ -39,8 +39,8 @@ class Canvas:
 
     def _build(self) -> None:
         self.figure = new_figure(height=self._height)
-        grid = self.figure.add_gridspec(1, self._count)
-        self._panels = tuple(self.figure.add_subplot(cell, axes_class=Panel) for cell in grid)
+        row = self.figure.subplots(1, self._count, squeeze=False, subplot_kw={"axes_class": Panel})
+        self._panels = tuple(row[0])
         self._margins: _Margins = [MARGINS] * self._count
         self._place()
         for ax in self._panels:

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib import RcParams
 from matplotlib.backend_bases import FigureCanvasBase, RendererBase
 from matplotlib.figure import Figure
 
@@ -21,7 +22,7 @@ class Checkpoint:
         waiting: list[Any] = [figure]
         while waiting:
             part = waiting.pop()
-            if id(part) in seen:
+            if id(part) in seen or isinstance(part, RcParams):
                 continue
             seen[id(part)] = part
             if isinstance(part, dict | set):
@@ -40,8 +41,11 @@ class Checkpoint:
 
     def restore(self) -> None:
         for table, contents in self._tables:
-            table.clear()
+            # Never emptied, even briefly: other figures share some parts, such as markers.
             table.update(contents)
+            if len(table) > len(contents):
+                for added in set(table).difference(contents):
+                    table.pop(added) if isinstance(table, dict) else table.remove(added)
         for row, contents in self._rows:
             row[:] = contents
 

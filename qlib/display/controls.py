@@ -52,6 +52,7 @@ class Control:
                 f"The slider {self.name}={form!r} cannot move. It needs low < high, and a "
                 "positive step that fits between them. For a choice of numbers, use a list."
             )
+        size: float
         if all(isinstance(item, Integral) for item in form):
             kind, size, places = widgets.IntSlider, int(step[0]) if step else 1, 0
         else:

@@ -28,9 +28,12 @@ class ReplayingRenderer(RendererAgg):
     """Agg, with `remember` to skip the work of drawing what it has drawn before."""
 
     _renderer: Any
+    _update_methods: Callable[[], None]
+    clear: Callable[[], None]
+    buffer_rgba: Callable[[], memoryview]
 
     def __init__(self, width: int, height: int, dpi: float) -> None:
-        super().__init__(width, height, dpi)
+        super().__init__(width, height, dpi)  # type: ignore[no-untyped-call]
         self._drawings: OrderedDict[Hashable, tuple[list[_Stroke], Any]] = OrderedDict()
         self._strokes = 0
 
@@ -44,12 +47,12 @@ class ReplayingRenderer(RendererAgg):
             return result
         brush = self._renderer
         recorder = self._renderer = _Recorder(brush)
-        self._update_methods()  # type: ignore[attr-defined]
+        self._update_methods()
         try:
             result = draw()
         finally:
             self._renderer = brush
-            self._update_methods()  # type: ignore[attr-defined]
+            self._update_methods()
         self._drawings[key] = recorder.strokes, result
         self._strokes += 1 + len(recorder.strokes)
         while self._strokes > MOST_STROKES:
@@ -57,7 +60,7 @@ class ReplayingRenderer(RendererAgg):
             self._strokes -= 1 + len(forgotten)
         return result
 
-    def draw_text(self, gc: Any, x: float, y: float, s: str, *how: Any, **more: Any) -> None:  # type: ignore[override]
+    def draw_text(self, gc: Any, x: float, y: float, s: str, *how: Any, **more: Any) -> None:
         draw = partial(super().draw_text, gc, x, y, s, *how, **more)
         if gc.get_clip_rectangle() is not None or gc.get_clip_path()[0] is not None:
             draw()
@@ -140,7 +143,7 @@ def _value(setting: Any) -> Hashable:
         return hash(setting)
     if isinstance(setting, MarkerStyle):
         return _value(
-            [setting.get_path(), setting.get_fillstyle(), setting.get_transform().to_values()]
+            [setting.get_path(), setting.get_fillstyle(), setting.get_transform().get_matrix()]
         )
     if isinstance(setting, Path):
         return _value(setting.vertices)

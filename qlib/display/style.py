@@ -40,7 +40,8 @@ HEIGHT = 380
 
 def new_figure(width: float = WIDTH, height: float = HEIGHT) -> Figure:
     """An empty figure, so many pixels large on the page, that pyplot knows nothing of."""
-    figure = Figure(figsize=(width / DPI, height / DPI), dpi=DPI, facecolor=PAPER, layout="none")
+    figure = Figure(figsize=(width / DPI, height / DPI), dpi=DPI, facecolor=PAPER)
+    figure.set_layout_engine("none")
     FigureCanvasAgg(figure)
     return figure
 
@@ -51,7 +52,9 @@ def dress(ax: Axes) -> None:
     ax.set_facecolor(PAPER)
     ax.set_axisbelow(True)
     for axis in (ax.xaxis, ax.yaxis):
-        axis.get_major_locator().set_params(steps=[1, 2, 5, 10])  # never 2.5 customers
+        locator = axis.get_major_locator()
+        if isinstance(locator, AutoLocator):
+            locator.set_params(steps=[1, 2, 5, 10])  # never 2.5 customers
     ax.grid(True, color=PALE, linewidth=0.7)
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(GREY)
@@ -181,7 +184,7 @@ def _is_left_over(value: object, figure: Figure) -> bool:
         return True
     if not isinstance(value, list | tuple):
         return False
-    limits = [limit for ax in figure.axes for limit in (ax.get_xlim(), ax.get_ylim())]
+    limits = [limit for ax in figure.axes for limit in (ax.get_xlim(), ax.get_ylim(), ax.axis())]
     return (
         all(item is None for item in value)
         or (all(isinstance(item, int | float) for item in value) and tuple(value) in limits)

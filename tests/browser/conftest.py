@@ -6,9 +6,12 @@ import pytest
 from tests.browser.lab import NO_CHROMIUM, Lab, find_chromium
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def lab():
-    """One JupyterLab and one Chromium for all the browser tests."""
+    """One JupyterLab and one Chromium for a file of tests.
+
+    No longer than that: while Playwright is open it holds the event loop, which other tests need.
+    """
     missing = None
     if find_chromium() is None:
         missing = NO_CHROMIUM

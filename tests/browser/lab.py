@@ -51,7 +51,7 @@ PROBLEMS = r"""() => {
       copy.querySelectorAll('mjx-container, pre, code, style, script').forEach(n => n.remove());
       const latex = /\\[a-zA-Z]{2,}|\\[(\[]|\$\$|\$[^\s$\d][^$\n]*\$|[_^]\{/.exec(copy.textContent);
       if (latex) report('raw LaTeX', copy.textContent.substr(Math.max(0, latex.index - 30), 90));
-      const broken = /Error displaying widget|model not found|Loading widget/.exec(area.textContent);
+      const broken = /Error displaying widget|model not found|Loading widget/.exec(area.innerText);
       if (broken) report('broken widget', broken[0]);
       const address = /<[^<>]* at 0x[0-9a-f]+>/i.exec(area.textContent);
       if (address) report('an address', address[0]);
