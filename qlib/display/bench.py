@@ -1,17 +1,18 @@
 """A workbench: edit a network with widgets, and its diagram and answers follow."""
 
-import html
-
 import ipywidgets as widgets
 
 from qlib.display.diagram import draw
 from qlib.display.editing.fields import set_class
 from qlib.display.editing.form import MOST_STATIONS, Form
 from qlib.display.editing.look import STYLE
+from qlib.display.editing.markup import failure, image
 from qlib.display.editing.still import still
-from qlib.display.editing.views import Views, notice, python_for, quick_answer
+from qlib.display.editing.views import Views, python_for, quick_answer
 from qlib.display.picture import Bundle, widget_bundle
 from qlib.model import ModelError, Network, TooLargeError, require_network
+
+ON_ONE_SCREEN = 4  # stations
 
 
 def workbench(net: Network) -> "Workbench":
@@ -73,19 +74,16 @@ class Workbench:
         self._update()
 
     def _update(self) -> None:
+        set_class(self._stage, "qlib-busy", True)
+        message = ""
         try:
             net = self.network
-        except ModelError as error:
+            self._views.follow(net)
+            self._image, self._last_sound = image(draw(net)), net
+            set_class(self._stage, "qlib-compact", len(net) <= ON_ONE_SCREEN)
+        except (Exception, KeyboardInterrupt) as error:  # Jupyter would hide it in a log
             self._views.follow(None)
-            self._show_diagram(notice(str(error)))  # over the last diagram, which fades
-            return
-        self._last_sound = net
-        set_class(self._stage, "qlib-busy", True)
-        self._views.follow(net)
-        self._image = _image_of(net)
-        self._show_diagram()
-
-    def _show_diagram(self, message: str = "") -> None:
+            message = failure(error)  # over the last diagram, which fades
         self._stage.value = f'<div class="qlib-stage">{self._image}{message}</div>'
         set_class(self._stage, "qlib-busy", False)
 
@@ -101,13 +99,3 @@ class Workbench:
         except ModelError as error:
             picture = still(self._last_sound, f"This has since been edited. {error}")
         return widget_bundle(self._widget, picture, repr(self))
-
-
-def _image_of(net: Network) -> str:
-    picture = draw(net)
-    data, metadata = picture._repr_mimebundle_()
-    tallest = "max-height:320px" if len(net) <= 4 else ""
-    return (
-        f'<img src="data:image/png;base64,{data["image/png"]}" alt="{html.escape(picture.alt)}" '
-        f'width="{metadata["image/png"]["width"]}" style="{tallest}">'
-    )

@@ -48,9 +48,10 @@ class Form:
             self.population.box.tooltip = "Number of customers in the network"
             self.tools.append(self.population.box)
 
-        titles = ["", "station", "service", "", "servers", "room", "scv"]
+        titles = ["", "station", "service", "servers", "room", "scv"]
         titles += [""] if closed else ["arrivals γ", ""]
         self._titles = [_heading(title) for title in titles]
+        self._titles[2].add_class("qlib-wide")  # over the form of the speed, and its value
         self._corners = _heading("routing"), _heading("sum" if closed else "leaves")
         self._stations, self._routing = widgets.GridBox(), widgets.GridBox()
         self.widget = widgets.Box([self._stations, self._routing]).add_class("qlib-form")
@@ -139,8 +140,8 @@ class Form:
             return f"{min(max(least, *(14 + 7 * len(box.value) for box in boxes)), most)}px"
 
         rows = self.rows
-        columns = ["auto", width([row.name for row in rows], 100, 260), "94px"]
-        least = {"speed": 54, "servers": 48, "room": 44, "scv": 40, "arrivals": 62}
+        columns = ["auto", width([row.name for row in rows], 100, 260), "98px"]
+        least = {"speed": 54, "servers": 50, "room": 44, "scv": 40, "arrivals": 62}
         for field in list(least)[: 4 if self._closed else 5]:
             columns.append(width([getattr(row, field).box for row in rows], least[field]))
         self._stations.layout.grid_template_columns = " ".join([*columns, "24px"])

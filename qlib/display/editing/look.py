@@ -17,7 +17,9 @@ STYLE = """<style>
 .qlib-heading, .qlib-number, .qlib-rest { white-space: nowrap; text-align: center; }
 .qlib-bench .qlib-heading, .qlib-bench .qlib-number, .qlib-quiet {
   color: var(--jp-ui-font-color1, #444); }
-.qlib-heading { font-weight: 600; }
+.qlib-bench .qlib-heading { font-size: 12px; }
+.qlib-wide { grid-column: span 2; }
+.qlib-bench .qlib-room input::placeholder { color: var(--jp-ui-font-color1, #444); opacity: 1; }
 .qlib-number { padding-right: 3px; }
 .qlib-rest { min-width: 44px; padding: 3px 4px; }
 .qlib-bench .widget-button.qlib-remove {
@@ -35,15 +37,20 @@ STYLE = """<style>
 
 .qlib-stage { display: grid; place-items: center; min-height: 120px; background: #FFFFFF; }
 .qlib-stage > * { grid-area: 1 / 1; }
-.qlib-stage img { display: block; max-width: 100%; object-fit: contain; }
+.qlib-bench img { display: block; max-width: 100%; object-fit: contain; }
+.qlib-compact img { max-height: 300px; }
+.qlib-answer + img { margin-top: 8px; }
 .qlib-stage .qlib-notice {
-  z-index: 1; max-width: 560px; margin: 8px; color: #222222; background: #FDF4E0; }
+  z-index: 1; align-self: start; max-width: 560px; margin: 24px 8px;
+  color: #222222; background: #FDF4E0; }
 .qlib-stage:has(.qlib-notice) img { opacity: 0.12; }
 
 .qlib-bench .widget-tab > .lm-TabBar .lm-TabBar-tab { flex: none; }
-.qlib-bench .widget-tab > .widget-tab-contents { padding: 10px 12px; }
-.qlib-bench .widget-tab-contents > * { min-height: 150px; }
+.qlib-bench .widget-tab > .widget-tab-contents { padding: 8px 12px; }
+.qlib-bench .widget-tab-contents > * { min-height: 130px; }
 .qlib-bench .widget-tab-contents .widget-button { margin-top: 8px; }
+.qlib-bench .qlib-answer { font-size: 13px; padding: 0; }
+.qlib-bench .qlib-answer :is(td, th) { padding: 3px 10px; }
 .qlib-bench .jp-OutputPrompt { display: none; }
 .qlib-busy > * { opacity: 0.25; transition: opacity 0.2s 0.4s; }
 .qlib-notice {

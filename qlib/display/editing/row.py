@@ -32,7 +32,9 @@ class Row:
         self.form = widgets.Dropdown(options=SPEEDS, value=form)
         self.speed = Field(given[form] if form == "rates" else [given[form]], read_amount, on_edit)
         self.servers = Field([station.servers], read_limit, on_edit, blank=1)
-        self.room = Field([station.capacity], read_limit, on_edit, blank=math.inf)
+        room = [station.capacity] if station.capacity < math.inf else []
+        self.room = Field(room, read_limit, on_edit, blank=math.inf)
+        self.room.box.add_class("qlib-room")
         self.scv = Field([given["scv"]], read_share, on_edit, blank=1)
         self.arrivals = Field([arrivals] if arrivals else [], read_share, on_edit, blank=0)
         self.remove = widgets.Button(icon="times").add_class("qlib-remove")

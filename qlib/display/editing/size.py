@@ -9,8 +9,8 @@ from qlib.exact.chain_states import StateSpace
 from qlib.exact.solver import has_product_form
 from qlib.model import ClosedNetwork, Network, TooLargeError
 
-QUICK_STATES = 5_000
-QUICK_POPULATION = 5_000
+QUICK_STATES = 10_000
+QUICK_POPULATION = 20_000
 NEGLIGIBLE = 1e-12  # the probability at a cut, once solve would move it no further
 
 

@@ -5,21 +5,22 @@ import math
 from collections.abc import Callable
 
 import ipywidgets as widgets
-from IPython.core.formatters import DisplayFormatter
 
-import qlib
+from qlib.display.comparison import compare
 from qlib.display.editing.fields import set_class
+from qlib.display.editing.markup import failure, image, notice, quiet, table
 from qlib.display.editing.size import why_slow
+from qlib.display.explanation import explain
+from qlib.exact.solver import solve
 from qlib.model import DeadlockError, ModelError, Network, UnstableError
 from qlib.results import Result
-from qlib.results.text import escape
 
 TITLES = ("Answer", "Worked steps", "Three routes", "Python")
 ANSWER, STEPS, ROUTES, PYTHON = range(4)
 
 
 class Pane:
-    """One tab. It shows words and perhaps a button, or an object as a notebook would."""
+    """One tab. It shows words and perhaps a button, or typeset Markdown."""
 
     def __init__(self) -> None:
         self.words = widgets.HTML()
@@ -34,10 +35,10 @@ class Pane:
         self.button.description, self._action = offer, action
         self.button.layout.display = None if offer else "none"
 
-    def show(self, thing: object) -> None:
-        data, metadata = DisplayFormatter().format(thing)
+    def typeset(self, markdown: str) -> None:
         self.say("")
-        self.output.outputs = ({"output_type": "display_data", "data": data, "metadata": metadata},)
+        data = {"text/markdown": markdown}
+        self.output.outputs = ({"output_type": "display_data", "data": data, "metadata": {}},)
 
 
 class Views:
@@ -56,9 +57,9 @@ class Views:
         self._net, self._filled, self._patient = net, set(), False
         for tab, pane in enumerate(self.panes):
             if net is None:
-                pane.say(_quiet("Nothing to show until the edit above is mended."))
+                pane.say(quiet("Nothing to show until the edit above is mended."))
             elif tab != self.widget.selected_index:
-                pane.say(_quiet("Working…"))
+                pane.say(quiet("Working…"))
         self._fill_open_tab()
 
     def _fill_open_tab(self, _change: object = None) -> None:
@@ -76,17 +77,17 @@ class Views:
             fill(self._net, pane)
         except ModelError as error:
             if tab == ROUTES or isinstance(error, UnstableError | DeadlockError):
-                pane.say(notice(str(error)))
+                pane.say(failure(error))
             else:
-                pane.say(notice(str(error)), "Simulate it", self._run_routes)
+                pane.say(failure(error), "Simulate it", self._run_routes)
         except (Exception, KeyboardInterrupt) as error:  # Jupyter would hide it in a log
-            pane.say(notice(f"Stopped by {error!r}."), "Try again", lambda: self._fill(tab, fill))
+            pane.say(failure(error), "Try again", lambda: self._fill(tab, fill))
         finally:
             set_class(pane.widget, "qlib-busy", False)
 
     def _answer(self, net: Network, pane: Pane) -> None:
         if not self._put_off(net, pane):
-            pane.say(f'<div class="jp-RenderedHTMLCommon">{qlib.solve(net)._repr_html_()}</div>')
+            pane.say(table(solve(net)))
 
     def _steps(self, net: Network, pane: Pane) -> None:
         try:
@@ -94,15 +95,15 @@ class Views:
         except ModelError:
             put_off = False  # explain works as far as the step that fails
         if not put_off:
-            pane.show(qlib.explain(net))
+            pane.typeset(explain(net).markdown)
 
     def _offer_routes(self, net: Network, pane: Pane) -> None:
         words = "Formula, Markov chain and simulation, side by side. This takes a few seconds."
-        pane.say(_quiet(words), "Compare the three routes", self._run_routes)
+        pane.say(quiet(words), "Compare the three routes", self._run_routes)
 
     def _python(self, net: Network, pane: Pane) -> None:
         code = f'<pre class="qlib-code">{html.escape(python_for(net))}</pre>'
-        pane.say(_quiet("Click the code to select it, then copy it into a cell.") + code)
+        pane.say(quiet("Click the code to select it, then copy it into a cell.") + code)
 
     def _put_off(self, net: Network, pane: Pane) -> bool:
         """Leave a long calculation until it is asked for, so that typing is never held up."""
@@ -115,20 +116,25 @@ class Views:
         self._patient = True
         for tab in (ANSWER, STEPS):
             self._filled.discard(tab)
-            self.panes[tab].say(_quiet("Solving…"))
+            self.panes[tab].say(quiet("Solving…"))
         self._fill_open_tab()
 
     def _run_routes(self) -> None:
         self._filled.add(ROUTES)
-        self.panes[ROUTES].say(_quiet("Simulating…"))
+        self.panes[ROUTES].say(quiet("Simulating…"))
         self.widget.selected_index = ROUTES
-        self._fill(ROUTES, lambda net, pane: pane.show(qlib.compare(net)))
+        self._fill(ROUTES, self._routes)
+
+    def _routes(self, net: Network, pane: Pane) -> None:
+        comparison = compare(net)
+        plot = "" if comparison.picture is None else image(comparison.picture)
+        pane.say(table(comparison) + plot)
 
 
 def quick_answer(net: Network) -> Result | str:
     """The solution, or why there is none to be had at once."""
     try:
-        return _waiting(reason) if (reason := why_slow(net)) else qlib.solve(net)
+        return _waiting(reason) if (reason := why_slow(net)) else solve(net)
     except ModelError as error:
         return str(error)
 
@@ -137,14 +143,6 @@ def python_for(net: Network) -> str:
     """A whole program that leaves the network in the variable `net`."""
     imports = "import math\n\n" if any(station.servers == math.inf for station in net) else ""
     return f"{imports}from qlib import {type(net).__name__}, Station\n\nnet = {net!r}\n"
-
-
-def notice(text: str) -> str:
-    return f'<div class="qlib-notice" role="status">{escape(text)}</div>'
-
-
-def _quiet(text: str) -> str:
-    return f'<div class="qlib-quiet">{text}</div>'
 
 
 def _waiting(reason: str) -> str:
