@@ -8,7 +8,7 @@ import numpy as np
 
 from qlib.model import Network
 from qlib.simulation.log import SLICE, Log, Pauses
-from qlib.simulation.streams import Floats, Streams
+from qlib.simulation.streams import Floats, Ints, Streams
 
 
 def upstream_first(net: Network) -> list[int]:
@@ -27,12 +27,12 @@ def feed_forward(net: Network, streams: Streams, until: float, logs: list[Log]) 
     """Take a stretch of time, and pass all its customers through each station in turn."""
     order = upstream_first(net)
     free_at = [[0.0] for _ in net]
-    coming: list[list[tuple[Floats, Floats]]] = [[] for _ in net]  # times and customers
+    coming: list[list[tuple[Floats, Ints]]] = [[] for _ in net]  # times and customers
     events = 0
     for first in range(0, len(streams.times), SLICE):
         last = min(first + SLICE, len(streams.times))
         clock = float(streams.times[last - 1]) if last < len(streams.times) else until
-        entrants = np.arange(first + 1.0, last + 1.0)
+        entrants = np.arange(first + 1, last + 1)
         events += len(entrants)
         for i in order:
             enters = streams.stations[first:last] == i
@@ -48,8 +48,7 @@ def feed_forward(net: Network, streams: Streams, until: float, logs: list[Log]) 
             service = streams.sources[i].services(len(due))
             start, finish = _serve(arrival, service, net.stations[i].servers, free_at[i])
             destination = streams.sources[i].routes(len(due))
-            rows = np.column_stack([customer, arrival, start, finish, finish, destination])
-            logs[i].rows.frombytes(rows.data.cast("B"))
+            logs[i].blocks.append((customer, arrival, start, finish, finish, destination))
 
             done = finish <= until
             events += int(np.count_nonzero(done))

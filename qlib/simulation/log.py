@@ -2,6 +2,9 @@
 
 from array import array
 from collections.abc import Callable, Iterator
+from typing import Any
+
+from numpy.typing import NDArray
 
 from qlib.model import Network
 from qlib.simulation.streams import Streams
@@ -20,6 +23,7 @@ class Log:
 
     def __init__(self) -> None:
         self.rows = array("d")
+        self.blocks: list[tuple[NDArray[Any], ...]] = []  # or as COLUMNS, many visits at a time
         self.lost = array("q")  # the numbers of the rows that ended in rejection
         self.refused = array("d")  # the times at which an outside arrival found no room
 

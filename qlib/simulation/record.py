@@ -115,23 +115,27 @@ class Visits(ShownAsTable):
 
 def read_log(log: Log, i: int, names: tuple[str, ...], until: float) -> Visits:
     """The visits to station i as they stand at time `until`."""
-    rows = np.frombuffer(log.rows).reshape(-1, len(COLUMNS))
-    lost = np.zeros(len(rows), dtype=bool)
-    lost[np.asarray(log.lost)] = True
-    rows = rows[: np.count_nonzero(rows[:, ARRIVAL] <= until)]
-    times = rows[:, ARRIVAL : DEPARTURE + 1].T.copy()
-    times[times > until] = math.inf
-    arrival, start, finish, departure = times
-    following = rows[:, DESTINATION].astype(np.int32)
+    blocks = [*log.blocks, np.frombuffer(log.rows).reshape(-1, len(COLUMNS)).T]
+    count = sum(int(np.count_nonzero(block[ARRIVAL] <= until)) for block in blocks)
+
+    def column(k: int, dtype: type) -> NDArray[Any]:
+        return np.concatenate([block[k] for block in blocks], dtype=dtype, casting="unsafe")[:count]
+
+    arrival, start, finish, departure = (column(k, float) for k in range(ARRIVAL, DEPARTURE + 1))
+    for times in (start, finish, departure):
+        times[times > until] = math.inf
+    following = column(DESTINATION, np.int32)
     following[finish == math.inf] = OUTSIDE
+    lost, rejected = np.zeros(count, dtype=bool), np.asarray(log.lost)
+    lost[rejected[rejected < count]] = True
     return Visits(
-        customer=rows[:, CUSTOMER].astype(np.intp),
+        customer=column(CUSTOMER, np.intp),
         arrival=arrival,
         start=start,
         finish=finish,
         departure=departure,
-        lost=lost[: len(rows)] & (departure < math.inf),
-        _here=np.broadcast_to(np.int32(i), len(rows)),
+        lost=lost & (departure < math.inf),
+        _here=np.broadcast_to(np.int32(i), count),
         _next=following,
         _names=names,
         _until=until,

@@ -29,9 +29,11 @@ def simulate(
 ) -> Run:
     """Run the network from time 0 to `until`, and measure it from time `warmup` on.
 
-    An open network starts empty, a closed one with everyone at its first station, as far as
-    there is room. The warm-up is the first tenth of the run unless given. The same `seed` gives
-    the same run; with none, a fresh one is chosen and kept in the result's `.seed`.
+    The warm-up is the first tenth of the run unless given. An open network starts empty. A closed
+    one starts with everyone at its first station, as far as there is room; but more than 20
+    customers start spread near their balance, unless `warmup=0`.
+
+    The same `seed` gives the same run. With none, a fresh one is chosen and kept in `.seed`.
 
     >>> from qlib import Station, tandem
     >>> run = simulate(tandem(Station("desk", rate=2), arrival_rate=1), until=50_000, seed=1)
@@ -45,7 +47,7 @@ def simulate(
     require_free_place(net)
     require_within_limits(net, horizon)
 
-    streams, logs = Streams(net, horizon, seed), [Log() for _ in net]
+    streams, logs = Streams(net, horizon, seed, cold=settling == 0), [Log() for _ in net]
     end = _follow(_engine_for(net)(net, streams, horizon, logs), horizon)
     window = Window(end / 10 if settling is None or settling >= end else settling, end)
     notes = []

@@ -11,9 +11,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import gammainccinv
+from scipy.special import gammaincinv
 
 from qlib.model import ClosedNetwork, Network, OpenNetwork
+from qlib.simulation.start import first_places
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
@@ -52,8 +53,8 @@ class Source:
         if scv < 1e-20:
             return np.full(n, mean)
         # By inversion, which is slower than NumPy's gamma, but moves smoothly with scv.
-        tail = 1 - self._work.random(n)
-        work = -np.log(tail) if scv == 1 else scv * gammainccinv(1 / scv, tail)
+        u = self._work.random(n)
+        work = -np.log(1 - u) if scv == 1 else scv * gammaincinv(1 / scv, u)
         return np.asarray(mean * work)
 
     def routes(self, n: int) -> Ints:
@@ -80,10 +81,10 @@ class Streams:
     Customers are numbered from 1 in order of entry.
     """
 
-    def __init__(self, net: Network, until: float, seed: int) -> None:
+    def __init__(self, net: Network, until: float, seed: int, cold: bool) -> None:
         self.sources = [Source(net, i, seed) for i in range(len(net))]
         if isinstance(net, ClosedNetwork):
-            entries = [np.zeros(n) for n in _first_places(net)]
+            entries = [np.zeros(n) for n in first_places(net, cold)]
         else:
             entries = [source.arrivals(until) for source in self.sources]
         times = np.concatenate(entries)
@@ -99,12 +100,3 @@ class Streams:
             stations = self.stations[first : first + BLOCK].tolist()
             yield from zip(times, customers, stations, strict=True)
         yield math.inf, 0, OUTSIDE
-
-
-def _first_places(net: ClosedNetwork) -> Iterator[int]:
-    """Everyone starts at the first station; those who do not fit, at the next, and so on."""
-    left = net.population
-    for station, reached in zip(net, net.reached, strict=True):
-        placed = int(min(left, station.capacity)) if reached else 0
-        left -= placed
-        yield placed
