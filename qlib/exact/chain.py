@@ -142,7 +142,12 @@ class MarkovChain(ShownAsTable):
         return chain_checks.global_balance(self._rates, *self._for_check(guess))
 
     def check_detailed_balance(self, guess: Guess | None = None) -> Check:
-        """Whether p(m) q(m,n) = p(n) q(n,m), as in a reversible chain. By default p is solved for."""
+        """Reversibility: whether p(m) q(m,n) = p(n) q(n,m). With no guess, p is solved for."""
+        if guess is None and self._at_cut.any() and self.network.reached.sum() > 1:
+            raise ModelError(
+                "The cut disturbs the distribution near it, so even a reversible network would "
+                "fail. Give the uncut one: check_detailed_balance(solve(net).probability)."
+            )
         p = self.stationary() if guess is None else guess
         return chain_checks.detailed_balance(self._rates, *self._for_check(p))
 
@@ -172,11 +177,12 @@ class MarkovChain(ShownAsTable):
         return in_fractions(len(self), self._moves.source, self._moves.target, rates)
 
     def _read_start(self, start: Any) -> NDArray[np.float64]:
-        listing = isinstance(start, list | np.ndarray) and np.shape(start) == (len(self),)
+        listing = isinstance(start, list | np.ndarray) and np.iterable(start)
+        listing = listing and len(start) == len(self)
         if listing and len(self) == len(self.network):  # it could be either: counts come first
             listing = label(tuple(start)) not in self._places
         if not listing and not isinstance(start, Mapping):
-            return np.eye(1, len(self), 0 if start is None else self.index(start))[0]
+            return np.eye(1, len(self), 0 if start is None else self.index(start)).ravel()
         p = chain_checks.read_weights(start, self.states, self.index, "start")
         if not math.isclose(p.sum(), 1):
             raise ModelError(f"The probabilities in start sum to {p.sum():.12g}. Make that 1.")

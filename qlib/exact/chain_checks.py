@@ -72,9 +72,9 @@ def guessing_theorem(
         _pairs(rates, starred, states, at_cut, p, once=False),
         _Sides("states", leaving, leaving_starred, lambda e: f"out of {label(states[inside[e]])}"),
     ]
-    meanings = ["Condition 1, p(m) q(m,n) = p(n) q*(n,m)", "Condition 2, Σ q(m,n) = Σ q*(m,n)"]
+    meanings = ["Condition 1, p(m) q(m,n) = p(n) q*(n,m),", "Condition 2, Σ q(m,n) = Σ q*(m,n),"]
     header = ["equation", "forward", "reversed"]
-    return _verdict("The guessing theorem", header, conditions, at_cut, meanings)
+    return _verdict("The conditions of the guessing theorem", header, conditions, at_cut, meanings)
 
 
 def read_weights(
@@ -134,7 +134,7 @@ def _verdict(
     header: list[str],
     conditions: list[_Sides],
     at_cut: NDArray[np.bool_],
-    meanings: Sequence[str] = ("The equation",),
+    meanings: Sequence[str] = ("It",),
 ) -> Check:
     rows: list[list[str | Number]] = []
     notes, checked, failed = [], 0, 0
@@ -149,13 +149,13 @@ def _verdict(
             left, right = float(sides.left[e]), float(sides.right[e])
             rows.append([sides.name(e), left, right, "no" if wrong[e] else "yes"])
         outcome = f"fails for {wrong.sum():,} of" if wrong.any() else "holds for all"
-        notes.append(f"{meaning}{',' * (',' in meaning)} {outcome} {count:,} {sides.kind}.")
+        notes.append(f"{meaning} {outcome} {count:,} {sides.kind}.")
         checked, failed = checked + count, failed + int(wrong.sum())
     if at_cut.any():
         notes.append(
             f"Left out: the equations of the {at_cut.sum():,} states at the cut, which differ "
             "from the network's own."
         )
-    caption = f"{title}: the guess {'fails' if failed else 'holds'}"
+    caption = f"{title}: {'not satisfied' if failed else 'satisfied'}"
     table = Table([*header, "equal"], rows, caption=caption, notes=notes)
     return Check(not failed, checked, failed, table)

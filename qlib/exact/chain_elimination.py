@@ -17,7 +17,7 @@ from qlib.model import TooLargeError
 from qlib.model.traffic import balance
 
 MAX_EXACT_STATES = 500
-MAX_EXACT_WORK = 3e10
+MAX_EXACT_WORK = 1e10
 
 
 def narrow_order(size: int, source: Ints, target: Ints) -> tuple[Ints, int]:
@@ -89,11 +89,10 @@ def by_sparse_lu(flows: Flows) -> Floats | None:
 def in_fractions(size: int, source: Ints, target: Ints, rates: NDArray[Any]) -> NDArray[np.object_]:
     """p, by the same state reduction in exact arithmetic."""
     place, width = narrow_order(size, source, target)
-    unit = Fraction(
-        math.lcm(*(q.denominator for q in rates)), math.gcd(*(q.numerator for q in rates)) or 1
-    )
+    to_whole = Fraction(math.lcm(*(q.denominator for q in rates)))
+    to_whole /= math.gcd(*(q.numerator for q in rates)) or 1
     # Each state taken out lengthens the fractions by about the digits of one rate.
-    digits = size * math.log10(1 + int(max(rates, default=0) * unit))
+    digits = size * math.log10(1 + int(max(rates, default=0) * to_whole))
     if size * (width + 4) ** 2 * digits**1.6 > MAX_EXACT_WORK:
         raise TooLargeError(
             f"The fractions for these {size} states would run to about {digits:.0f} digits, which "

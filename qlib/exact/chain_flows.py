@@ -34,6 +34,11 @@ def station_groups(net: Network) -> list[list[int]]:
     return groups[-MOST_GROUPS:] if len(visited) > MOST_GROUPS else groups
 
 
+def sums(part: Ints, values: Floats, parts: int = 0) -> Floats:
+    """The sum of the `values` in each part."""
+    return np.asarray(np.bincount(part, values, parts), float)
+
+
 def within(log_p: Floats, part: Ints) -> tuple[Floats, Floats]:
     """Each probability over the largest in its `part`, and the logarithms of those largest."""
     peak = np.full(part.max() + 1, -np.inf)
@@ -49,15 +54,14 @@ class Flows:
         self.source, self.target = entries.row.astype(np.intp), entries.col.astype(np.intp)
         self.rate = entries.data / entries.data.max()  # the unit of time changes nothing
         self.size, self.levels = rates.shape[0], levels
-        self.leaving = np.bincount(self.source, self.rate, self.size)
+        self.leaving = sums(self.source, self.rate, self.size)
         self._log_rate = np.log(self.rate)
         # A move changes the number in a group by at most 1: it is a birth and death process.
-        self._ladders = []
+        self._ladders: list[tuple[Ints, Floats, Floats]] = []
         for level in levels:
             step = level[self.target] - level[self.source]
-            up, down = (
-                np.bincount(self.source, self.rate * (step == s), self.size) for s in (1, -1)
-            )
+            up = sums(self.source, self.rate * (step > 0), self.size)
+            down = sums(self.source, self.rate * (step < 0), self.size)
             if level.max() > level.min():
                 self._ladders.append((level - level.min(), up, down))
 
@@ -71,18 +75,19 @@ class Flows:
     def relative(self, log_p: Floats) -> Floats:
         """Each flow as a share of the flow out of the state that it enters."""
         log_out = log_p + np.log(self.leaving)
-        return np.exp(np.minimum(log_p[self.source] + self._log_rate - log_out[self.target], 200))
+        log_share = log_p[self.source] + self._log_rate - log_out[self.target]
+        return np.asarray(np.exp(np.minimum(log_share, 200)))
 
     def surplus(self, p: Floats) -> Floats:
         """Flow in minus flow out at each state, with no digit lost where the two nearly cancel."""
         flow = p[self.source] * self.rate
         # Split each flow into a head, coarse enough that heads add exactly, and a small tail.
-        coarse = 4 * (p * self.leaving + np.bincount(self.target, flow, self.size))
+        coarse = 4 * (p * self.leaving + sums(self.target, flow, self.size))
         heads, tails = np.zeros(self.size), np.zeros(self.size)
         for states, sign in (self.target, 1), (self.source, -1):
             head = (flow + coarse[states]) - coarse[states]
-            heads += sign * np.bincount(states, head, self.size)
-            tails += sign * np.bincount(states, flow - head, self.size)
+            heads += sign * sums(states, head, self.size)
+            tails += sign * sums(states, flow - head, self.size)
         return heads + tails
 
     def levelled(self, log_p: Floats) -> Floats:
@@ -94,7 +99,7 @@ class Flows:
     def imbalance(self, log_p: Floats) -> float:
         """The largest relative error in the balance of any state, or of any group's numbers."""
         matters = log_p > log_p.max() + np.log(NEGLIGIBLE)
-        errors = [np.bincount(self.target, self.relative(log_p), self.size) - 1]
+        errors = [sums(self.target, self.relative(log_p), self.size) - 1]
         for ladder in self._ladders:
             adjustment = self._adjustment(log_p, *ladder)
             errors.append(adjustment - adjustment[log_p.argmax()])
@@ -102,6 +107,6 @@ class Flows:
 
     def _adjustment(self, log_p: Floats, level: Ints, up: Floats, down: Floats) -> Floats:
         p, peak = within(log_p, level)
-        rising, falling = np.bincount(level, p * up)[:-1], np.bincount(level, p * down)[1:]
+        rising, falling = sums(level, p * up)[:-1], sums(level, p * down)[1:]
         steps = np.log(rising / falling) - np.diff(peak)
         return np.asarray(np.append(0, steps.cumsum())[level])

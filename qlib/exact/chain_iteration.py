@@ -93,12 +93,14 @@ def _fast_clusters(flows: Flows) -> Ints | None:
         count, cluster = connected_components(graph, connection="strong")
         if 1 < count <= flows.size / 2:
             _, first = np.unique(cluster, return_index=True)
-            return first.argsort().argsort()[cluster]  # numbered in the order of the states
+            return np.asarray(
+                first.argsort().argsort()[cluster]
+            )  # numbered in the order of the states
     return None
 
 
 def _between_clusters(flows: Flows, log_p: Floats, cluster: Ints, solve_smaller: Solver) -> Floats:
-    """Keep the shape of p inside each cluster, and solve the chain of clusters for their weights."""
+    """Keep the shape of p inside each cluster, and solve a chain of clusters for their mass."""
     p, peak = within(log_p, cluster)
     total = np.bincount(cluster, p)
     source, target = cluster[flows.source], cluster[flows.target]

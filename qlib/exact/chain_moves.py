@@ -71,7 +71,7 @@ def list_moves(space: StateSpace) -> Moves:
     if (size := int(active.sum(axis=0) @ possible.sum(axis=1))) > MAX_MOVES:
         raise TooLargeError(
             f"This chain has about {size:,} transitions, and the limit is {MAX_MOVES:,}. "
-            "Use simulate, or lower a capacity, the population or truncate=."
+            "Use simulate, or a network with less room or fewer customers."
         )
     full = np.column_stack([space.counts == space.room, np.zeros(len(space), bool)])
     keys = _Keys(space)
@@ -133,4 +133,4 @@ class _Keys:
             raise TooLargeError("This network has too many stations for a chain. Use simulate.")
 
     def find(self, keys: Ints) -> Ints:
-        return self._order[np.searchsorted(self._sorted, keys)]
+        return np.asarray(self._order[np.searchsorted(self._sorted, keys)])

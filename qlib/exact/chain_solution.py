@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
 from qlib.exact.chain import MarkovChain, markov_chain, require_exponential, unlimited
 from qlib.exact.chain_deadlock import require_no_deadlock
+from qlib.exact.chain_flows import Floats, sums
 from qlib.exact.chain_measures import measure
 from qlib.exact.chain_stability import require_flows_fit, require_queue_drains
 from qlib.model import ModelError, Network, TooLargeError, require_network
@@ -36,21 +34,28 @@ def solve_by_chain(net: Network, exact: bool = False) -> Result:
 
 def _with_growing_cuts(net: Network) -> Result:
     """Move each cut out until so little probability reaches it that no measure feels it."""
-    cuts = {i: 8 + len(net.stations[i].rates or ()) for i in unlimited(net)}
-    chain, drains = _cut_at(net, cuts), set()
+    first = 8 if len(unlimited(net)) < 4 else 4
+    cuts = {i: first + len(net.stations[i].rates or ()) for i in unlimited(net)}
+    try:
+        chain = _cut_at(net, cuts)
+    except TooLargeError as error:
+        raise TooLargeError(
+            "A network with limited room needs a Markov chain, with a cut in each unlimited queue, "
+            f"and even cuts at {first} customers are too much. {error}"
+        ) from None
+    in_doubt = list(cuts)  # stations not yet known to be stable
     while True:
         p, counts = chain.stationary(), chain._space.counts
         result = measure(chain._space, p, ())
-        marginals = {i: np.bincount(counts[:, i], p) for i in cuts}
+        marginals = {i: sums(counts[:, i], p) for i in cuts}
         left_out = {i: cuts[i] * float(marginals[i][-1]) for i in cuts}
         # A rare loss or block may come of a rare long queue, so the aim shrinks with it.
         rarest = min(float(x) for x in [1, result.loss, *(s.blocked for s in result)] if x)
         aim = max(AIM * min(1, 1e3 * rarest), 1e-200)
-        for i in cuts.keys() - drains:
-            if require_queue_drains(net, i, cuts):
-                drains.add(i)
         wanted = {i: _next_cut(marginals[i], aim) for i in cuts if left_out[i] > aim}
-        if not (larger := _largest_within_limit(net, cuts, wanted)):
+        larger = _largest_within_limit(net, cuts, wanted)
+        in_doubt = [i for i in in_doubt if not require_queue_drains(net, i, cuts, last=not larger)]
+        if not larger:
             break
         chain, cuts = larger
 
@@ -69,7 +74,7 @@ def _cut_at(net: Network, cuts: dict[int, int]) -> MarkovChain:
     return markov_chain(net, {net.names[i]: cut for i, cut in cuts.items()})
 
 
-def _next_cut(marginal: NDArray[np.float64], aim: float) -> int:
+def _next_cut(marginal: Floats, aim: float) -> int:
     """Where a tail that keeps falling as it does now will meet the aim; at most 4 times as far."""
     cut = len(marginal) - 1
     near, far = marginal[cut // 2], marginal[3 * cut // 4]

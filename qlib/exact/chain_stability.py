@@ -37,18 +37,21 @@ def require_flows_fit(net: Network) -> None:
             )
 
 
-def require_queue_drains(net: Network, i: int, cuts: dict[int, int]) -> bool:
+def require_queue_drains(net: Network, i: int, cuts: dict[int, int], last: bool) -> bool:
     """Refuse station i if, once its queue is long, customers join faster than they leave.
 
     Behind a long queue the rest of the network is a chain of its own, whatever the length. Returns
-    whether that chain settled the matter: it cannot while the other queues feel their `cuts`.
+    whether that chain settled the matter: it cannot while the other queues feel their `cuts`, and
+    then a doubt is enough to refuse if these cuts are the `last`.
     """
     station = net.stations[i]
     if station.servers == math.inf:
         return False
     long = int(max(station.servers, len(station.rates or ()))) + 1
+    others = {j: cut for j, cut in cuts.items() if j != i and _can_affect(net, j, i)}
+    room = dict.fromkeys(cuts, 1) | others | {i: long + 1}
     try:
-        chain = markov_chain(net, {net.names[j]: n for j, n in (cuts | {i: long + 1}).items()})
+        chain = markov_chain(net, {net.names[j]: n for j, n in room.items()})
     except TooLargeError:
         return False
     counts = chain._space.counts
@@ -57,14 +60,20 @@ def require_queue_drains(net: Network, i: int, cuts: dict[int, int]) -> bool:
     rest = down + level + up
     rest = sparse.csr_array(sparse.triu(rest, 1) + sparse.tril(rest, -1))
     p = solve_balance(net, rest, counts[same])
-    if any(p[counts[same, j] == cut].sum() > ROUNDING for j, cut in cuts.items() if j != i):
-        return False
+    settled = all(p[counts[same, j] == cut].sum() <= ROUNDING for j, cut in others.items())
     joining, leaving = (p @ up).sum(), (p @ down).sum()
-    if joining >= leaving * (1 - ROUNDING):
+    if (settled or last) and joining >= leaving * (1 - ROUNDING):
+        verdict = "has" if settled else "seems to have"
         raise UnstableError(
-            f"Station '{station.name}' has no steady state: when its queue is long, customers join "
-            f"at rate {joining:.6g} and, allowing for any blocking, leave at rate {leaving:.6g}, "
-            f"so its load is {joining / leaving:.4g}, and must be below 1. Speed it up, give the "
-            "stations after it more room or speed, or give it a capacity."
+            f"Station '{station.name}' {verdict} no steady state: when its queue is long, "
+            f"customers join at rate {joining:.6g} and, allowing for any blocking, leave at rate "
+            f"{leaving:.6g}, so its load is {joining / leaving:.4g}, and must be below 1. Speed "
+            "it up, give the stations after it more room or speed, or give it a capacity."
         )
-    return True
+    return settled
+
+
+def _can_affect(net: Network, j: int, i: int) -> bool:
+    """Whether customers from the unlimited station j can come to i, or can fill some station."""
+    after = np.flatnonzero(downstream(np.arange(len(net)) == j, net.routing))
+    return any(k == i or net.stations[k].capacity < math.inf for k in after)

@@ -89,12 +89,18 @@ class StateSpace:
         feeds = (self.net.routing[:, j] > 0) & self.net.reached
         sources = [i for i in np.flatnonzero(feeds).tolist() if i != j]
         servers = self.servers[sources]
-        longest = servers.sum() if self._population is None else self._population - self.room[j]
+        longest = int(servers.sum())
+        if self._population is not None:
+            longest = min(longest, self._population - int(self.room[j]))
+        self._require_few(longest + 1)
+        if len(sources) == 1:  # the line is no more than its length
+            n = np.arange(longest + 1)
+            return Lines(sources, n[:, None], n[:, None] + 1, np.full_like(n, sources[0]), n - 1)
         # Lines are numbered by length, and each is a shorter line with one more at its end.
         held = [np.zeros((1, len(sources)), int)]
         first, rest, joined = [np.zeros(1, int)], [np.zeros(1, int)], []
         count, start = 1, 0
-        for length in range(min(longest, servers.sum())):
+        for length in range(longest):
             shorter, s = np.nonzero(held[-1] < servers)
             self._require_few(count + len(s))
             joined.append(np.zeros_like(held[-1]))
@@ -104,10 +110,10 @@ class StateSpace:
             start, count = count - len(held[-1]), count + len(s)
             held.append(held[-1][shorter] + np.eye(len(sources), dtype=int)[s])
         joined.append(np.zeros_like(held[-1]))
-        return Lines(sources, *map(np.concatenate, (held, joined, first, rest)))
+        return Lines(sources, *(np.concatenate(table) for table in (held, joined, first, rest)))
 
     def _ways_to_be_blocked(self) -> tuple[Ints, Ints, Ints]:
-        """Each choice of a line for every station, the number it blocks, and the counts it needs."""
+        """Each choice of a line for every station, the numbers blocked, and the least counts."""
         waiting = blocked = np.zeros((1, len(self.net)), int)
         for j, lines in self.lines.items():
             ways, found = [(waiting, blocked)], len(waiting)
@@ -130,7 +136,7 @@ class StateSpace:
         return np.where(waiting > 0, self.room, blocked)  # a station that is waited for is full
 
     def _counts_from(self, least: Ints) -> tuple[Ints, Ints]:
-        """All the counts between a row of `least` and the room, each with the number of that row."""
+        """All the counts between a row of `least` and the room, and which row each is from."""
         way, placed = np.arange(len(least)), np.zeros(len(least), int)
         needed_later = least.sum(axis=1)
         steps = []
@@ -163,5 +169,5 @@ def _refuse(states: int, limit: int) -> NoReturn:
     why = "" if limit == MAX_STATES else " for a network with so many stations"
     raise TooLargeError(
         f"This chain has at least {size} states, and the limit is {limit:,}{why}. "
-        "Use simulate, or lower a capacity, the population or truncate=."
+        "Use simulate, or a network with less room or fewer customers."
     )

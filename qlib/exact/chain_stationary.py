@@ -41,7 +41,8 @@ def _attempts(flows: Flows) -> Iterator[Floats | None]:
     size = flows.size
     place, width = narrow_order(size, flows.source, flows.target)
     small = size * (width**2 + 5_000) <= 3e6
-    flat = width**2 <= 4 * size or width <= 120  # one or two dimensions, where LU fills in little
+    # LU fills in little in one or two dimensions, and iteration is slow along a long chain.
+    flat = width <= 120 or width**2 <= size * (12 if size > 100 * width else 4)
     if small:
         yield by_state_reduction(flows, place, width)
     if flat:

@@ -68,7 +68,7 @@ def _require_product_form(net: Network) -> None:
 
 
 def _require_exits_kept(net: OpenNetwork, lam: Any) -> None:
-    """A routing row within rounding of 1 is read as 1, which would close an exit r*_i0 = γ_i/λ_i."""
+    """A row within rounding of 1 is read as 1, which would close a tiny exit r*_i0 = γ_i/λ_i."""
     for name, gamma, flow in zip(net.names, net.arrivals, lam, strict=True):
         if 0 < gamma < 2 * ROUNDING * flow:
             raise ModelError(
