@@ -83,7 +83,10 @@ class Animation:
     def __init__(self, run: Run, start: float, stop: float, events: NDArray[np.float64]) -> None:
         self.start, self.stop = start, stop
         self._run, self._events = run, events
-        frames = max(FEWEST_FRAMES, FRAMES_AN_EVENT * len(events))
+        # Where a few customers make all the moves, each needs time to arrive before its next.
+        present = run.counts(np.linspace(start, stop, 9)).sum(axis=1).mean()
+        pace = FRAMES_AN_EVENT * (1 + 2 / max(present, 2))
+        frames = max(FEWEST_FRAMES, round(pace * len(events)))
         self._times = np.linspace(start, stop, frames + 1)
         self._motion = Motion(run, start, stop, (stop - start) / frames)
         self._stage = Stage(self._motion, start, stop)
@@ -151,7 +154,8 @@ class Animation:
 
         def interest(t: float) -> tuple[float, ...]:
             counts = np.array([stays.at(t).sum(axis=1) for stays in self._motion.stays])
-            return *counts.any(axis=0)[[2, 0]], np.sqrt(counts).sum()
+            waiting, _, blocked = counts.sum(axis=0)
+            return blocked > 0, waiting > 0, np.sqrt(counts).sum()
 
         moments = [self.start, *self._events[:: 1 + len(self._events) // (2 * EVENTS)]]
         picture = self._stage.still(max(moments, key=interest), self.alt)

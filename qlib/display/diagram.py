@@ -34,6 +34,5 @@ def draw(x: Network | MarkovChain, *, ax: Axes | None = None) -> Picture | None:
     if ax is not None:
         diagram.sheet.render(ax)
         return None
-    ax = diagram.sheet.new_axes()
-    diagram.sheet.render(ax)
-    return Picture(ax.figure, diagram.alt)
+    figure, _ = diagram.sheet.figure()
+    return Picture(figure, diagram.alt)

@@ -143,8 +143,9 @@ def _route(
         near = [flat for flat in flats if flat[1] <= last and first <= flat[2]]
         taken = {flat[0] for flat in near if backward or flat[5] not in link}
         used = sorted({flat[0] for flat in near})
-        free = [used[0] - 1, *((a + b) / 2 for a, b in pairwise(used)), used[-1] + 1]
-        free = [level + 1e-9 * (len(lanes) + 1) for level in free]  # to rise and fall on its own
+        half = 0.5 + 1e-4 * (len(lanes) + 1)  # a level of its own lets a lane settle on its own
+        free = [a + half * (b - a) for a, b in pairwise([used[0] - 2, *used, used[-1] + 2])]
+        free = [level for level in free if level not in used]
         passed = [reach for x, reach in uprights.items() if left < x < right]
         met = [[flat[0] for flat in near if flat[3] < x < flat[4]] for x, _ in ends]
 

@@ -18,7 +18,7 @@ WAITING, IN_SERVICE, BLOCKED = STAGES = ("waiting", "in service", "blocked")
 LEAVING, LOST = "leaving", "lost"  # seen only on the move
 
 PACE = 16  # pixels a frame
-QUICKEST, SLOWEST = 6, 26  # the frames that one move takes
+QUICKEST, SLOWEST = 6, 36  # the frames that one move takes
 FALL = 26  # of a lost customer, in pixels
 
 

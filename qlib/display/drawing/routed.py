@@ -84,7 +84,7 @@ def _heights(
     """The y of each level: clear of whatever shares a strip with it, and near what it joins."""
     things = []  # (level, first strip, last strip, room above, room below)
     for symbol, c, level in zip(symbols, plan.columns, plan.levels, strict=True):
-        things.append((level, 4 * c + 2, 4 * c + 2, symbol.above + 4, symbol.below + 4))
+        things.append((level, 4 * c + 2, 4 * c + 2, symbol.above + 8, symbol.below + 5))
         things.append((level, 4 * c + 1, 4 * c + 3, 10.0, 10.0))
     for link, lane in plan.lanes.items():
         things.append((lane, *span(link, plan.columns), 10.0, 10.0))

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
 from matplotlib.text import Text
 from numpy.typing import NDArray
 
@@ -95,10 +96,15 @@ class Sheet:
         figure = new_figure(round(scale * (right - left)), round(scale * (bottom - top)))
         return figure.add_axes((0, 0, 1, 1))
 
+    def figure(self) -> tuple[Figure, "Scaler"]:
+        """The drawing, on a figure of its own."""
+        ax = self.new_axes()
+        return cast(Figure, ax.figure), self.render(ax)
+
     def render(self, ax: Axes) -> "Scaler":
         """Draw into `ax`, in the middle and as large as fits, up to `ZOOM` times life size."""
         left, top, right, bottom = self.bounds()
-        room = np.maximum(ax.get_position(original=True).size * ax.figure.bbox.size, 1)
+        room = np.maximum(np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size), 1)
         spare = room * DPI / ax.figure.dpi / ZOOM / (right - left, bottom - top)
         pad = (max(spare.min(), 1) - 1) / 2 * np.array([right - left, bottom - top])
         ax.set(xlim=(left - pad[0], right + pad[0]), ylim=(bottom + pad[1], top - pad[1]))
@@ -141,7 +147,7 @@ class Scaler(Artist):
         self.strokes: list[Any] = []
 
     def write(self, label: Label) -> Text:
-        assert self.axes is not None
+        assert isinstance(self.axes, Axes)
         text = self.axes.text(
             label.x,
             label.y + 0.35 * label.size,

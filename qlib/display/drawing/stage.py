@@ -1,10 +1,10 @@
 """The frames of an animation: customers, counts and a clock, over a diagram painted once."""
 
 import math
-from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from numpy.typing import NDArray
 
 from qlib.display.drawing import lettering
@@ -41,9 +41,8 @@ class Stage:
         sheet.labels.append(Label((left + right) / 2, bottom + 2, HINT, NOTE, TYPE - 2))
         sheet.labels.append(Label(x[0], y, self._clock(stop), bold=True, align="left"))
 
-        self._ax = ax = sheet.new_axes()
-        self.figure = ax.figure
-        scaler = sheet.render(ax)
+        self.figure, scaler = sheet.figure()
+        self._ax = ax = self.figure.axes[0]
         (self._hint, _), (self._time, _) = scaler.texts[-2:]
         points = 72 / DPI * self.figure.bbox.width / np.ptp(ax.get_xlim())
         self._markers = {
@@ -66,7 +65,7 @@ class Stage:
 
         self._hint.set_visible(False)
         self._time.set_text("")
-        self._canvas: Any = self.figure.canvas
+        self._canvas = FigureCanvasAgg(self.figure)
         self._canvas.draw()
         self._background = self._canvas.copy_from_bbox(self.figure.bbox)
         self.tokens: list[Token] = []

@@ -50,7 +50,7 @@ class StateDiagram:
 
         longest = max((lettering.width(text, TYPE) for text in arrows.values()), default=0)
         gap = (72 if len(chain) <= 9 and np.ptp(places[:, 1]) else 44) + min(longest, 60) / 3
-        for spread in 1.13 ** np.arange(10):
+        for spread in 1.13 ** np.arange(12):
             self.centres = places * (2 * self.radii.mean(axis=0) + gap) * spread
             if self._draw_arrows():
                 break
@@ -95,7 +95,7 @@ class StateDiagram:
         return True
 
     def _curve(self, source: int, target: int) -> Points | None:
-        """The straightest way from one state to another that touches no third, and hides no arrow."""
+        """The straightest way between two states that touches no third, and hides no arrow."""
         start, end = self.centres[[source, target]]
         (dx, dy), length = end - start, math.dist(start, end)
         t = np.linspace(0, 1, round(length / 2.5))[:, None]
@@ -106,9 +106,8 @@ class StateDiagram:
         )
         neighbours = [c for ends, c in self.curves.items() if {source, target} & {*ends}]
         for bow in bows:
-            points = (
-                start + t * (end - start) + 4 * t * (1 - t) * bow * np.array([dy, -dx]) / length
-            )
+            bulge = bow * max(1, length / 240) * np.array([dy, -dx]) / length
+            points = start + t * (end - start) + 4 * t * (1 - t) * bulge
             room = np.full((len(self.centres), 1), 2.0 * CLEARANCE)
             room[[source, target]] = 2
             inside = (((points[:, None] - self.centres) / (self.radii + room)) ** 2).sum(axis=2) < 1
@@ -126,7 +125,7 @@ def _label_places(curve: Points, text: str) -> Iterator[Label]:
     station = re.match(r"\d*μ([₀-₉]+)", text)
     colour = SERVICES[(ord(station[1][-1]) - ord("₁")) % len(SERVICES)] if station else ARRIVAL
     half = np.array([lettering.width(text, TYPE) / 2, 0.6 * TYPE])
-    for along, side in product((0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.1), (1, -1)):
+    for along, side in product(sorted(np.arange(2, 18) / 20, key=lambda x: abs(x - 0.49)), (1, -1)):
         n = max(1, int(along * len(curve)))
         dx, dy = curve[n + 1] - curve[n - 1]
         normal = side * np.array([dy, -dx]) / math.hypot(dx, dy)

@@ -105,8 +105,8 @@ class Symbol:
         self._draw_servers(sheet)
         for n, text in enumerate(self.name):
             sheet.labels.append(Label(x, y - self.above + (n + 0.5) * LINE, text, bold=True))
-        for n, text in enumerate(reversed(self.numbers)):
-            sheet.labels.append(Label(x, y + self.below - (n + 0.5) * LINE, text))
+        for n, text in enumerate(self.numbers, -len(self.numbers)):
+            sheet.labels.append(Label(x, y + self.below + (n + 0.5) * LINE, text))
 
     def _draw_line(self, sheet: Sheet) -> None:
         left, top, bottom = self.entrance[0], self.y - DEPTH, self.y + DEPTH

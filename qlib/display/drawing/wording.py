@@ -23,9 +23,9 @@ POLICIES = {
 
 def links(net: Network) -> list[Link]:
     """Every way in, on and out."""
-    entries = np.flatnonzero(net.arrivals) if isinstance(net, OpenNetwork) else []
+    gamma = net.arrivals if isinstance(net, OpenNetwork) else np.zeros(len(net))
     return [
-        *((OUTSIDE, int(j)) for j in entries),
+        *((OUTSIDE, int(j)) for j in np.flatnonzero(gamma)),
         *((int(i), int(j)) for i, j in np.argwhere(net.routing)),
         *((int(i), OUTSIDE) for i in np.flatnonzero(net.exits)),
     ]
