@@ -79,13 +79,14 @@ def _problem_sheet(title: str, student: str, questions: list[Exercise], checker:
 
 
 def _answer_key(title: str, student: str, questions: list[Exercise]) -> list[Any]:
-    cells = [_heading(title, student)]
+    at_a_glance = "\n".join(
+        f"{number}. {q.title}: {'see the code below' if q.kind == 'function' else q.answer_text}"
+        for number, q in enumerate(questions, 1)
+    )
+    cells = [_heading(title, student), v4.new_markdown_cell(at_a_glance)]
     for number, q in enumerate(questions, 1):
-        parts = [_question(number, q), f"**Answer.** {q.answer_text}"]
-        # A function's solution holds its code, which need not be printed twice.
-        if q.kind == "function" and q.answer_text.strip() in q.solution:
-            parts.pop()
-        cells.append(v4.new_markdown_cell("\n\n".join([*parts, "### Solution", q.solution])))
+        worked = f"{_question(number, q)}\n\n### Solution\n\n{q.solution}"
+        cells.append(v4.new_markdown_cell(worked))
     return cells
 
 

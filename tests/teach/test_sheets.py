@@ -32,7 +32,7 @@ def test_each_student_gets_their_own_numbers_and_only_the_key_has_answers(tmp_pa
             assert q.solution in key and q.answer_text.strip() in key
             assert not any(secret in sheet for secret in (q.solution, *q.hints))
         printed = (tmp_path / "problems" / f"{student}.html").read_text(encoding="utf-8")
-        assert "Solution" not in printed and "Answer." not in printed and "<details" not in printed
+        assert "Solution" not in printed and "Answer:" not in printed and "<details" not in printed
     first, second = (load(tmp_path / "problems" / f"{s}.ipynb").cells[2] for s in students)
     assert first.source != second.source
     for part in ("problems", "answers"):
