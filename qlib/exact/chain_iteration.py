@@ -16,7 +16,7 @@ from scipy.sparse.linalg import LinearOperator, bicgstab, splu
 from qlib.exact.chain_flows import NEGLIGIBLE, Floats, Flows, within
 from qlib.exact.chain_states import Ints
 
-AIM = 3e-12
+AIM = 1e-11
 ENOUGH = 1e-10  # once rounding stops all progress
 MOST_ROUNDS = 30
 PATIENCE = 6  # rounds in a row that get no nearer
@@ -52,26 +52,27 @@ def by_iteration(flows: Flows, solve_smaller: Solver) -> Floats | None:
 def _ratios(flows: Flows, log_p: Floats, error: float, stiff: bool) -> Floats:
     """Nearly the y with y = Sy, where S holds each flow as a share of its target's outflow."""
     shape, ones = (flows.size, flows.size), np.ones(flows.size)
-    S = sparse.csr_array((flows.relative(log_p), (flows.target, flows.source)), shape=shape)
-    below, above = sparse.tril(S, format="csc"), sparse.triu(S, format="csr")
+    share, rising = flows.relative(log_p), flows.target > flows.source
+    below, above = (
+        sparse.csc_array((share[part], (flows.target[part], flows.source[part])), shape=shape)
+        for part in (rising, ~rising)
+    )
     # In a stiff chain a little damping keeps this step off the slow changes, which it cannot see.
     damping = 1e-4 * stiff
-    forward, backward = (
-        splu(sparse.csc_array((1 + damping) * sparse.identity(flows.size) - part), **_AS_IT_STANDS)
-        for part in (below, above.T)
-    )
+    diagonal = sparse.csc_array(sparse.identity(flows.size, format="csc")) * (1 + damping)
+    forward, backward = (splu(diagonal - part, **_AS_IT_STANDS) for part in (below, above.T))
 
     def preconditioned(v: Floats) -> Floats:
         """I − S between two Gauss-Seidel sweeps, in Eisenstat's form, which needs no product."""
         swept = backward.solve(v, "T")
         return np.asarray(swept + forward.solve(v - (1 + damping) * swept))
 
-    residual = forward.solve(S @ ones - 1)
+    residual = forward.solve(below @ ones + above @ ones - 1)
     scale = np.abs(residual).max() or 1.0
     step, _ = bicgstab(
         LinearOperator(shape, preconditioned, dtype=float),
         residual / scale,
-        rtol=min(max(AIM / error / 30, 1e-7), 0.01),
+        rtol=min(max(AIM / error / 100, 1e-13), 0.01),
         maxiter=STEPS_IN_A_ROUND,
     )
     y = np.abs(1 + scale * backward.solve(step, "T"))
