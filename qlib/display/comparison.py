@@ -1,13 +1,13 @@
 """`compare`: one network's answer by formula, by Markov chain and by simulation."""
 
-from collections.abc import Callable, Iterable
-from functools import cached_property, partial
+from collections.abc import Iterable
+from functools import cached_property
 
 from IPython.display import display
 
 from qlib.display.picture import Picture
 from qlib.display.routes.plot import plot
-from qlib.display.routes.rows import Row, read_rows, verdicts
+from qlib.display.routes.rows import Row, read_rows, verdict
 from qlib.display.routes.running import by_chain, by_formula, default_horizon
 from qlib.model import DeadlockError, ModelError, Network, require_network
 from qlib.model.names import listed
@@ -44,16 +44,16 @@ def compare(
             raise  # the fault is in the request, not in the network
         run, reasons["simulation"] = None, str(error)
 
-    def attempt(route: str, find: Callable[[], Result]) -> Result | None:
-        try:
-            return find()
-        except ModelError as error:
-            reasons[route] = str(error)
-            return None
-
-    formula = attempt("formula", partial(by_formula, net))
-    chain = attempt("chain", partial(by_chain, net, patient=formula is None))
-    return Comparison(net, formula, chain, run, reasons, chosen)
+    formula, chain, cut_error = None, None, 0.0
+    try:
+        formula = by_formula(net)
+    except ModelError as error:
+        reasons["formula"] = str(error)
+    try:
+        chain, cut_error = by_chain(net, alone=formula is None)
+    except ModelError as error:
+        reasons["chain"] = str(error)
+    return Comparison(net, formula, chain, run, reasons, chosen, cut_error)
 
 
 class Comparison(ShownAsTable):
@@ -71,10 +71,12 @@ class Comparison(ShownAsTable):
         simulation: Run | None,
         reasons: dict[str, str],
         measures: tuple[str, ...],
+        cut_error: float,
     ) -> None:
         self.formula, self.chain, self.simulation = formula, chain, simulation
         self.reasons = {r: reasons[r] for r in ("formula", "chain", "simulation") if r in reasons}
         self._visited = [name for name, seen in zip(net.names, net.reached, strict=True) if seen]
+        self._cut_error = cut_error
         shown = self._visited[:MOST_STATIONS]
         self._rows: list[Row] = read_rows(net, shown, measures, formula, chain, simulation)
 
@@ -84,13 +86,15 @@ class Comparison(ShownAsTable):
         return plot(self._rows, self.simulation)
 
     def _table(self) -> Table:
-        notes = verdicts(self._rows)
+        notes = [verdict(self._rows, self._cut_error)]
         routes: dict[str, list[str]] = {}
         for route, reason in self.reasons.items():
             routes.setdefault(reason, []).append(route)
         notes += [f"No {' or '.join(names)}: {reason}" for reason, names in routes.items()]
         if self.chain is not None:
-            notes += [f"Chain: {note}" for note in self.chain.notes]
+            notes += [
+                note.replace("Truncated:", "Chain: cut off with", 1) for note in self.chain.notes
+            ]
         if (run := self.simulation) is not None:
             span = f"from time {format_number(run.warmup)} to {format_number(run.until)}"
             notes.append(
@@ -115,8 +119,9 @@ class Comparison(ShownAsTable):
 
 
 def _read_measures(measures: object) -> tuple[str, ...]:
-    several = isinstance(measures, Iterable) and not isinstance(measures, str)
-    chosen = tuple(measures) if several else (measures,)  # type: ignore[arg-type]
+    chosen = [measures]
+    if isinstance(measures, Iterable) and not isinstance(measures, str):
+        chosen = list(measures)
     for measure in chosen:
         if not isinstance(measure, str) or measure not in STATION_MEASURES:
             raise ModelError(

@@ -1,6 +1,5 @@
 """`explain`: a network's solution, written out as a good student would hand it in."""
 
-
 from qlib.display.steps.blocking import write_blocking
 from qlib.display.steps.closed_network import write_closed
 from qlib.display.steps.given import Given, write_given

@@ -1,10 +1,11 @@
 """Networks that between them take every path through `explain` and `compare`."""
 
 import math
+import random
 
-from qlib import ClosedNetwork, OpenNetwork, Station, tandem
+from qlib import ClosedNetwork, ModelError, OpenNetwork, Station, solve, tandem
 
-HOSTILE = ["<b>a</b> & $x$", r"_b_ \(y\) \frac | `c`", "*q* \"it's\" [l](u) # $$"]
+HOSTILE = ["<b>a</b> & $x$", r"_b_ \(y\) \frac | `c`", '*q* "it\'s" [l](u) # $$']
 
 MARKET = tandem(
     Station("aisles", mean_time=45 / 60, servers=math.inf),
@@ -75,3 +76,32 @@ SOLVABLE = {
         [Station(f"s{i}", rate=30.7 + i) for i in range(11)], [1.37] * 11, [[0.0713] * 11] * 11
     ),
 }
+
+
+def random_network(seed):
+    """A small network that has a steady state: open or closed, with or without limited room."""
+    rng = random.Random(seed)
+    while True:
+        k, limited = rng.randint(1, 4), seed % 4 > 1
+        stations, routing = [], []
+        for i in range(k):
+            speed = rng.choice([2, 3, 4.5, "7/3", rng.uniform(1, 9)])
+            servers = rng.choice([1, 1, 2] if limited else [1, 1, 2, 3, math.inf])
+            room = servers + rng.randint(0, 1) if limited else math.inf
+            how = {"rates": [1, speed]} if servers == 1 and rng.random() < 0.3 else {"rate": speed}
+            stations.append(Station(f"s{i}", servers=servers, capacity=room, **how))
+            routing.append([0] * (k + 1))  # the last column is the way out
+            for share in rng.choice([[1], [0.5, 0.5], [0.2, 0.3, 0.5], [1 / 3, 2 / 3]]):
+                routing[i][rng.randrange(k + seed % 2)] += share
+        routing = [row[:k] for row in routing]
+        blocking = rng.choice(["transfer", "repetitive", "rejection"])
+        try:
+            if seed % 2:
+                arrivals = [rng.choice([0, 0.4, 1]) for _ in stations]
+                net = OpenNetwork(stations, arrivals, routing, blocking)
+            else:
+                net = ClosedNetwork(stations, routing, rng.randint(1, 9), blocking)
+            solve(net)
+        except ModelError:
+            continue
+        return net

@@ -7,12 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from qlib.display.drawing.lettering import font, printable
 from qlib.display.picture import Picture
 from qlib.display.routes.rows import Row
 from qlib.display.style import BLUE, GREEN, GREY, ORANGE, add_legend, dress, new_figure
 from qlib.simulation import Run
 
 LONGEST_LABEL = 30
+BELOW = 0.17  # of a row: the simulation is drawn under the exact answers, so that neither hides
 
 
 def plot(rows: Sequence[Row], run: Run | None) -> Picture | None:
@@ -29,21 +31,23 @@ def _differences(rows: Sequence[Row]) -> Picture:
     def away(values: Sequence[float | None]) -> Any:
         return 100 * (np.array(values, float) / centre - 1)  # None becomes NaN, and is not drawn
 
-    ax = _axes(110 + 22 * len(rows))
+    ax = _axes(105 + 26 * len(rows))
     ax.axvline(0, color=GREY, linewidth=0.8)
     formula, chain = away([r.formula for r in rows]), away([r.chain for r in rows])
     estimate = away([r.estimate for r in rows])
     low, high = (away([r.interval and r.interval[end] for r in rows]) for end in (0, 1))
-    ax.hlines(y, low, high, color=ORANGE, linewidth=2.5)
+    ax.hlines(y + BELOW, low, high, color=ORANGE, linewidth=2.5)
     marks: list[tuple[str, Any, dict[str, Any]]] = [
-        ("formula", formula, dict(marker="o", color=BLUE, ms=10, mfc="none", mew=1.5, zorder=4)),
-        ("chain", chain, dict(marker="x", color=GREEN, ms=6, mew=1.8, zorder=5)),
-        ("simulation, 95% interval", estimate, dict(marker="D", color=ORANGE, ms=6, zorder=3)),
+        ("formula", formula, dict(marker="o", color=BLUE, ms=9, mfc="none", mew=1.5, zorder=4)),
+        ("chain", chain, dict(marker="x", color=GREEN, ms=5, mew=1.8, zorder=5)),
+        ("simulation, 95% interval", estimate, dict(marker="D", color=ORANGE, ms=5, zorder=3)),
     ]
     routes = []
     for label, x, look in marks:
         if not np.isnan(x).all():
-            ax.plot(x, y, linestyle="none", label=label, **look)
+            ax.plot(
+                x, y + (BELOW if x is estimate else -BELOW), linestyle="none", label=label, **look
+            )
             routes.append(label.split(",")[0])
 
     reach = 1.1 * max(np.nanmax(np.abs([formula, chain, estimate, low, high])), 0.1)
@@ -51,7 +55,8 @@ def _differences(rows: Sequence[Row]) -> Picture:
     ax.set(
         xlim=(-reach, reach), ylim=(len(rows) - 0.4, -0.6), xlabel=f"difference from {against} (%)"
     )
-    ax.set_yticks(y, [_shortened(row.label) for row in rows], parse_math=False)
+    labels = [_shortened(printable(row.label)) for row in rows]
+    ax.set_yticks(y, labels, parse_math=False, fontproperties=font("".join(labels), 10))
     add_legend(ax)
     alt = (
         f"Each measure of the table by {', '.join(routes)}, as a percentage difference from "
@@ -84,5 +89,4 @@ def _picture(ax: Axes, alt: str) -> Picture:
 
 
 def _shortened(label: str) -> str:
-    label = " ".join(label.split())
     return label if len(label) <= LONGEST_LABEL else f"{label[: LONGEST_LABEL - 9]}…{label[-8:]}"

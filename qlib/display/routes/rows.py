@@ -82,39 +82,41 @@ def read_rows(
         label = f"{measure}, whole network" if name is None else f"{measure} at {name}"
         by_formula, by_chain, estimate = (_value(r, name, measure) for r in (formula, chain, run))
         rows.append(Row(label, by_formula, by_chain, estimate, _interval(run, name, measure)))
-    return rows
+    return [row for row in rows if (row.exact, row.estimate) != (None, None)]
 
 
-def verdicts(rows: Sequence[Row]) -> list[str]:
-    """What the rows show, in sentences."""
+def verdict(rows: Sequence[Row], cut_error: float) -> str:
+    """What the rows show. The chain's cuts may have changed it by a share of about `cut_error`."""
     said = []
     pairs = [(r.formula, r.chain) for r in rows if r.formula is not None and r.chain is not None]
     if pairs:
         gap = max(abs(x - y) / max(x, y) if x != y else 0 for x, y in pairs)
+        cause = ", which the chain's cut can account for" if gap <= 10 * cut_error else ""
         said.append(
             "Formula and chain agree."
             if gap <= SAME
-            else f"Formula and chain differ by up to {format_number(100 * gap, 2)}%."
+            else f"Formula and chain differ by up to {format_number(100 * gap, 2)}%{cause}."
         )
     judged = [row for row in rows if row.inside is not None]
     misses = sum(not row.inside for row in judged)
+    missed = f"The exact value is outside {misses} of the {len(judged)} intervals"
     if any(row.far_outside for row in judged):
         said.append(
-            f"The simulation disagrees: {misses} of {len(judged)} intervals miss the exact value, "
-            "by more than chance usually does. The run may be too short: raise until."
+            f"The simulation disagrees. {missed}, further than chance usually puts it. The run "
+            "may be too short: raise until."
         )
     elif misses:
         said.append(
-            f"{misses} of {len(judged)} intervals narrowly miss the exact value. By chance 1 in 20 "
-            "does, and related measures miss together: try another seed."
+            f"{missed}, narrowly. One in 20 misses by chance, and related measures miss together: "
+            "try another seed."
         )
     elif judged:
         said.append("Every interval of the simulation holds the exact value.")
     elif not pairs:
         said.append("Nothing here is checked by a second route.")
-    if judged and len(judged) < len(rows):
-        said.append("The run is too short to give the other intervals: raise until.")
-    return [" ".join(said)]
+    if any(row.exact is not None and row.estimate is not None and not row.interval for row in rows):
+        said.append("The run is too short for the missing intervals: raise until.")
+    return " ".join(said)
 
 
 def _value(result: Result | None, name: str | None, measure: str) -> float | None:

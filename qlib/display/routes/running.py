@@ -2,19 +2,25 @@
 
 import math
 
-from qlib.exact.chain import markov_chain, require_exponential, unlimited
+import numpy as np
+from numpy.typing import NDArray
+
+from qlib.exact.chain import markov_chain, unlimited
 from qlib.exact.chain_deadlock import require_no_deadlock
 from qlib.exact.chain_stability import require_flows_fit
 from qlib.exact.solver import has_product_form, solve
 from qlib.model import ClosedNetwork, ModelError, Network, TooLargeError
-from qlib.results import Result
+from qlib.results import Result, StationResult
 from qlib.results.text import format_number
 from qlib.simulation.limits import expected_events
 
 EVENTS = 200_000  # in a run of the default length, at most
 STATES = 20_000  # in a chain that is solved in about a second
+ROUNDS = 9  # of moving the cuts
 # A cut at n changes a mean by a share of about n times the probability of being at the cut.
-AIM, TOLERATED = 1e-6, 1e-2
+AIM, TOLERATED_ALONE, TOLERATED = 1e-6, 1e-3, 1e-2
+
+Floats = NDArray[np.float64]
 
 
 def by_formula(net: Network) -> Result:
@@ -30,17 +36,25 @@ def by_formula(net: Network) -> Result:
     raise ModelError("A full station affects the others, so Jackson's product form does not apply.")
 
 
-def by_chain(net: Network, patient: bool) -> Result:
-    """The chain's own answer. A `patient` call takes a finite chain as far as `solve` would."""
-    require_exponential(net)
+def by_chain(net: Network, alone: bool) -> tuple[Result, float]:
+    """The chain's own answer, and roughly the share by which its cuts may have changed it.
+
+    When it is the only exact route (`alone`), it may be larger, and must be more accurate.
+    """
+    for station, reached in zip(net, net.reached, strict=True):
+        if reached and station.scv != 1:
+            raise ModelError(
+                f"A Markov chain needs exponential service, and '{station.name}' has "
+                f"scv={station.scv:g}."
+            )
     require_no_deadlock(net)
     if unlimited(net):
         require_flows_fit(net)
-        return _truncated(net)
-    if not patient and (states := _states(net, {})) > STATES:
+        return _truncated(net, TOLERATED_ALONE if alone else TOLERATED)
+    if not alone and (states := _states(net, {})) > STATES:
         size = f"{states:,}" if states < 10**12 else "more than 10^12"
         raise TooLargeError(f"It has {size} states, and compare stops at {STATES:,}.")
-    return markov_chain(net).measures()
+    return markov_chain(net).measures(), 0.0
 
 
 def default_horizon(net: Network) -> float:
@@ -61,43 +75,56 @@ def default_horizon(net: Network) -> float:
     return float(f"{max(d for d in (1, 2, 5) if d <= float(digit))}e{power}")
 
 
-def _truncated(net: Network) -> Result:
+def _truncated(net: Network, tolerated: float) -> tuple[Result, float]:
     """Move the cuts out until they do not matter, or until the chain is as large as is allowed."""
     cuts = {net.names[i]: 2 for i in unlimited(net)}
     if _states(net, cuts) > STATES:
-        raise TooLargeError(
-            f"Even with its queues cut at 2 it has more than {STATES:,} states, where compare stops."
-        )
-    errors = dict.fromkeys(cuts, 1.0)
-    cuts = _further(net, cuts, errors, 4)
-    while True:
+        raise TooLargeError(f"Even with every queue cut at 2, it is past {STATES:,} states.")
+    for _ in range(ROUNDS):
         result = markov_chain(net, cuts).measures()
-        errors = {name: cut * float(result[name].pmf(cut)) for name, cut in cuts.items()}
-        if (further := _further(net, cuts, errors, 2)) == cuts:
+        at_cut = {name: (cut, float(result[name].pmf(cut))) for name, cut in cuts.items()}
+        errors = {name: _steady(cut * mass) for name, (cut, mass) in at_cut.items()}
+        better = _best_cuts(net, {name: _errors(result[name], cuts[name]) for name in cuts})
+        if all(errors[name] <= AIM or better[name] <= 1.1 * cuts[name] for name in cuts):
             break
-        cuts = further
-    if sum(errors.values()) > TOLERATED:
-        name = max(errors, key=lambda name: float(f"{errors[name]:.6g}"))
-        mass = format_number(result[name].pmf(cuts[name]), 2)
+        cuts = better
+    if sum(errors.values()) > tolerated:
+        name = max(errors, key=errors.__getitem__)
+        cut, mass = at_cut[name]
         raise TooLargeError(
-            f"Within {STATES:,} states the queue at '{name}' must be cut at {cuts[name]:,}, and "
-            f"it is there with probability {mass}, which would distort the answer."
+            f"To keep it to about {STATES:,} states the queue at '{name}' is cut at {cut:,}, "
+            f"where it is with probability {format_number(mass, 2)}: enough to distort the answer."
         )
-    return result
+    return result, sum(errors.values())
 
 
-def _further(
-    net: Network, cuts: dict[str, int], errors: dict[str, float], factor: float
-) -> dict[str, int]:
-    """The cuts that matter, moved out by `factor`, or by less if that makes too many states."""
-    worst = max(errors.values())
-    moving = [name for name, error in errors.items() if error > max(AIM, worst / 1000)]
-    while factor > 1.15:
-        further = cuts | {name: math.ceil(cuts[name] * factor) for name in moving}
-        if _states(net, further) <= STATES:
-            return further
-        factor *= 0.9
+def _errors(station: StationResult, cut: int) -> Floats:
+    """The error of a cut at each n up to 4 times this one, if the tail goes on as it ends."""
+    some = np.unique(np.linspace(0, cut, 40).round().astype(int))
+    log_p = np.log(np.maximum(station.pmf(some), 1e-300))
+    slope = min((log_p[-1] - log_p[-2]) / (some[-1] - some[-2]), 0)
+    n = np.arange(4 * cut + 1)
+    errors = n * np.exp(np.interp(n, some, log_p) + slope * np.maximum(n - cut, 0))
+    return np.maximum.accumulate(errors[::-1])[::-1]
+
+
+def _best_cuts(net: Network, errors: dict[str, Floats]) -> dict[str, int]:
+    """Give room, a little at a time, to whichever queue's cut would do the most harm."""
+    cuts, growing = dict.fromkeys(errors, 2), list(errors)
+    while growing:
+        name = max(growing, key=lambda name: _steady(errors[name][cuts[name]]))
+        wider = cuts | {name: math.ceil(1.04 * cuts[name])}
+        enough = errors[name][cuts[name]] <= AIM / 10
+        if enough or wider[name] >= len(errors[name]) or _states(net, wider) > STATES:
+            growing.remove(name)
+        else:
+            cuts = wider
     return cuts
+
+
+def _steady(error: float) -> float:
+    """Rounded, so that no choice between equals hangs on a float's last digit."""
+    return float(f"{error:.4g}")
 
 
 def _states(net: Network, cuts: dict[str, int]) -> int:

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from qlib.display.steps.closed_network import write_probabilities
 from qlib.display.steps.given import OUTSIDE, Given, at
-from qlib.display.steps.lines import Line, worked
+from qlib.display.steps.lines import Line, equation, worked
 from qlib.display.steps.page import MOST_WORKED, Page, decimal_cell, numbered
-from qlib.display.steps.terms import Term, fixed, known, times, total
+from qlib.display.steps.terms import Term, fixed, known, scaled, times, total
 from qlib.display.steps.totals import write_summary, write_totals
 from qlib.exact.chain import MarkovChain, markov_chain, unlimited
+from qlib.exact.chain_equations import Equation
 from qlib.exact.solver import solve
 from qlib.model import ClosedNetwork, OpenNetwork
 from qlib.model.numbers import as_fraction
@@ -26,11 +26,11 @@ _POLICIES = {
     "repetitive": "a customer whose next station is full is served again",
     "rejection": "a customer whose next station is full is lost",
 }
-_MARKS = {
-    "b": "$b$ is a customer who has finished and is blocked",
-    "+": "$1{+}b$ is one such and one other",
-    "→": r"$b{\to}j$ waits for station $j$",
-    "#": r"$b\#2$ is second in line",
+_MARKS = {  # a pattern in the states that are written, and its meaning
+    r"(?<![a-z])b": "$b$ is a customer who has finished and is blocked",
+    r"\+\d*b": "${1+b}$ is one such and one who is not blocked",
+    r"\\to": r"$b{\to}j$ is blocked on the way to station $j$",
+    r"\\#": r"$b\#2$ is second in line",
 }
 
 
@@ -45,8 +45,14 @@ def write_blocking(page: Page, given: Given) -> None:
     chain = markov_chain(net, CUT if endless else None)
     in_full = not endless and len(chain) <= MOST_STATES and len(net) <= MOST_COUNTS
     shown = list(range(len(chain))) if in_full else _first_states(chain, endless)
-    _states(page, chain, shown, endless)
-    _balance(page, given, chain, shown, in_full)
+    equations = chain.balance_equations()
+    balance = [equations[chain.states[s]] for s in shown]
+    _states(page, chain, shown, endless, [each.latex for each in balance])
+    _balance(page, given, balance)
+    if in_full:
+        _with_rates(page, given, chain)
+    else:
+        page.abridged("every state has such an equation, and `markov_chain` gives them all.")
 
     page.step(
         "Solution",
@@ -56,7 +62,7 @@ def write_blocking(page: Page, given: Given) -> None:
     if in_full:
         result = chain.measures(exact=True)
         labels = [_latex(label) for label in chain.labels]
-        write_probabilities(page, labels, chain.stationary(exact=True).tolist())
+        page.probabilities(labels, chain.stationary(exact=True).tolist())
     else:
         result = solve(net) if endless else chain.measures()
         _marginals(page, given, result, bool(endless))
@@ -64,11 +70,16 @@ def write_blocking(page: Page, given: Given) -> None:
     page.step(
         "Each station",
         r"The mean number $L_i$ and the throughput $\lambda_i$ are averages over the states, "
-        r"and Little's law gives the time per visit, $W_i = L_i / \lambda_i$.",
+        r"and Little's law gives the time per visit, ${W_i = L_i / \lambda_i}$.",
     )
     if in_full:
         for i in given.shown[:MOST_WORKED]:
             page.equations(_station(given, chain, result, i))
+    else:
+        page.say(
+            r"That is, ${L_i = \sum_n n \, p_i(n)}$, and $\lambda_i$ weights the rate at which "
+            "customers move on from station $i$ in each state by that state's probability."
+        )
     write_summary(page, given, result)
     write_totals(page, given, result)
 
@@ -84,23 +95,22 @@ def _first_states(chain: MarkovChain, endless: list[int]) -> list[int]:
     return list(islice(clear, FIRST_STATES))
 
 
-def _states(page: Page, chain: MarkovChain, shown: list[int], endless: list[int]) -> None:
+def _states(
+    page: Page, chain: MarkovChain, shown: list[int], endless: list[int], written: list[str]
+) -> None:
     count = f"There are {len(chain):,} states" if len(chain) > 1 else "There is one state"
     if endless:
         count = f"With unlimited room at {numbered(endless)}, the states have no end"
     labels = [f"$({_latex(chain.labels[s])})$" for s in shown]
-    labels += ["…"] * (len(shown) < len(chain))
-    listing = f": {', '.join(labels)}" if shown else ""
-    used = "".join(chain.labels[: 1000 if shown else 0])
-    marks = [meaning for mark, meaning in _MARKS.items() if mark in used]
-    page.say(
-        f"{count}{listing}".removesuffix(".")
-        + ("" if listing.endswith("…") else ".")
-        + (f" Here {'; '.join(marks)}." if marks else "")
-    )
+    if endless or len(shown) < len(chain):
+        listing = f". The first are {', '.join(labels)}" if shown else ""
+    else:
+        listing = f": {', '.join(labels)}"
+    marks = [meaning for mark, meaning in _MARKS.items() if re.search(mark, " ".join(written))]
+    page.say(f"{count}{listing}." + (f" Here {'; '.join(marks)}." if marks else ""))
 
 
-def _balance(page: Page, given: Given, chain: MarkovChain, shown: list[int], in_full: bool) -> None:
+def _balance(page: Page, given: Given, balance: list[Equation]) -> None:
     net, arrivals = given.net, ""
     if isinstance(net, OpenNetwork) and len(entries := given.entries()) == 1:
         arrivals = rf", and $\lambda$ stands for $\gamma_{{{entries[0] + 1}}}$"
@@ -108,27 +118,23 @@ def _balance(page: Page, given: Given, chain: MarkovChain, shown: list[int], in_
         "Balance equations",
         f"In the steady state, the flow out of each state equals the flow into it{arrivals}.",
     )
-    equations = chain.balance_equations()
-    in_symbols = [equations[chain.states[s]] for s in shown]
-    page.equations(Line(each.left, (f"= {each.right}",)) for each in in_symbols)
-    if not in_full:
-        page.abridged("every other state has such an equation, and `markov_chain` gives them.")
-        return
+    page.equations(Line(each.left, (f"= {each.right}",)) for each in balance)
+
+
+def _with_rates(page: Page, given: Given, chain: MarkovChain) -> None:
     page.say("With the rates put in:")
     p = [fixed(f"p_{{{_latex(label)}}}") for label in chain.labels]
     Q = chain.generator.toarray().tolist()
 
     def flow(m: int, s: int) -> Term:
         rate = as_fraction(float(f"{abs(Q[m][s]):.15g}"))
-        return p[m] if rate == 1 else known("q", rate) * p[m]
+        return scaled(given.datum("q", rate), p[m])
 
     lines = []
-    for s in shown:
+    for s in range(len(chain)):
         out = flow(s, s) if Q[s][s] else fixed(0)
-        into = total([flow(m, s) for m in shown if m != s and Q[m][s]])
-        assert out.numbers is not None and into.numbers is not None
-        relation = r"\approx" if out.rounded or into.rounded else "="
-        lines.append(Line(out.numbers.text, (f"{relation} {into.numbers.text}",)))
+        into = total([flow(m, s) for m in range(len(chain)) if m != s and Q[m][s]])
+        lines.append(equation(out, into))
     page.equations(lines)
 
 
@@ -189,4 +195,4 @@ def _read(entry: int | str) -> tuple[int, int]:
 
 
 def _latex(label: str) -> str:
-    return label[1:-1].replace("→", r"{\to}").replace("#", r"\#").replace("+", "{+}")
+    return label[1:-1].replace("→", r"{\to}").replace("#", r"\#")

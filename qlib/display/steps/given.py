@@ -4,9 +4,10 @@ import math
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qlib.display.steps.page import MOST_STATIONS, Page, cell, inline, numbered
-from qlib.display.steps.terms import Term, known
+from qlib.display.steps.terms import Term, is_tidy, known
 from qlib.model import ClosedNetwork, Network, OpenNetwork, Station
 from qlib.model.numbers import Number, as_fraction
 from qlib.results.text import escape
@@ -23,14 +24,21 @@ class Given:
         self.shown = self.visited[:MOST_STATIONS]
         self.is_small = len(net) <= MOST_STATIONS
 
+    def datum(self, symbol: str, value: Number) -> Term:
+        """A number of the problem: beside a 0.1, a half is written 0.5."""
+        return known(symbol, value, 1, decimals=self._in_decimals)
+
     def mu(self, i: int) -> Term:
         """μ_i; with rates=, a lone customer's."""
         station = self.net.stations[i]
-        return self.speed(i, 1) if station.rates else at(r"\mu", i, station.service_rate(1, True))
+        if station.rates:
+            return self.speed(i, 1)
+        return self.datum(rf"\mu_{{{i + 1}}}", station.service_rate(1, exact=True))
 
     def speed(self, i: int, n: int) -> Term:
         """μ_i(n), the rate of completions with n present."""
-        return known(rf"\mu_{{{i + 1}}}({n})", self.net.stations[i].service_rate(n, exact=True))
+        rate = self.net.stations[i].service_rate(n, exact=True)
+        return self.datum(rf"\mu_{{{i + 1}}}({n})", rate)
 
     def c(self, i: int) -> Term:
         return at("c", i, int(self.net.stations[i].servers))
@@ -39,7 +47,7 @@ class Given:
         return at("K", i, int(self.net.stations[i].capacity))
 
     def gamma(self, i: int) -> Term:
-        return at(r"\gamma", i, self._arrivals[i])
+        return self.datum(rf"\gamma_{{{i + 1}}}", self._arrivals[i])
 
     def r(self, i: int, j: int) -> Term:
         comma = "," if len(self.net) > 9 else ""
@@ -49,7 +57,7 @@ class Given:
             value = as_fraction(
                 float(self.net.exits[i] if j == OUTSIDE else self.net.routing[i, j])
             )
-        return known(f"r_{{{i + 1}{comma}{j + 1}}}", value)
+        return self.datum(f"r_{{{i + 1}{comma}{j + 1}}}", value)
 
     def entries(self) -> list[int]:
         return [i for i in self.visited if self._arrivals[i]]
@@ -65,7 +73,13 @@ class Given:
         return f"Station {i + 1} ({escape(self.net.names[i])})"
 
     @cached_property
-    def _routing(self) -> "np.typing.NDArray[np.object_]":
+    def _in_decimals(self) -> bool:
+        data = [*self._arrivals, *(station.service_rate(1, exact=True) for station in self.net)]
+        data += self._routing.ravel().tolist() if self.is_small else []
+        return any(x % 1 and not is_tidy(x) for x in data)
+
+    @cached_property
+    def _routing(self) -> NDArray[np.object_]:
         return self.net.exact_routing()
 
     @cached_property
@@ -73,7 +87,7 @@ class Given:
         return list(self.net.exact_arrivals()) if isinstance(self.net, OpenNetwork) else []
 
 
-def at(letter: str, i: int, value: Number | None, power: float = 1) -> Term:
+def at(letter: str, i: int, value: Number | None, power: float = 0) -> Term:
     """A quantity of station i, such as ρ_2."""
     return known(f"{letter}_{{{i + 1}}}", value, power)
 
@@ -90,16 +104,18 @@ def write_given(page: Page, given: Given) -> None:
     net = given.net
     size = f"{len(net):,} station{'s' * (len(net) > 1)}"
     if isinstance(net, ClosedNetwork):
-        customers = f"$N = {net.population}$ customer{'s' * (net.population > 1)}"
+        customers = f"${{N = {net.population}}}$ customer{'s' * (net.population > 1)}"
         page.say(f"**Given.** A closed network of {size}, with {customers}.")
     else:
-        page.say(f"**Given.** An open network of {size}, where $r_{{i0}}$ is the chance to leave.")
+        page.say(
+            f"**Given.** An open network of {size}, where $r_{{i0}}$ is the chance of leaving."
+        )
 
     listed = range(len(net)) if given.is_small else given.shown
     columns = {"Station $i$": [f"{i + 1}: {escape(net.names[i])}" for i in listed]}
     if isinstance(net, OpenNetwork):
-        columns[r"Outside arrivals $\gamma_i$"] = [cell(given.gamma(i).value) for i in listed]
-    columns[r"Service rate $\mu_i$"] = [_speeds(net.stations[i]) for i in listed]
+        columns[r"Outside arrivals $\gamma_i$"] = [_shown(given.gamma(i)) for i in listed]
+    columns[r"Service rate $\mu_i$"] = [_speeds(given, i) for i in listed]
     columns["Servers $c_i$"] = [_limit(net.stations[i].servers) for i in listed]
     if any(station.capacity < math.inf for station in net):
         columns["Capacity $K_i$"] = [_limit(net.stations[i].capacity) for i in listed]
@@ -121,12 +137,15 @@ def _limit(count: float) -> str:
     return r"$\infty$" if count == math.inf else f"${count}$"
 
 
-def _speeds(station: Station) -> str:
-    count = len(station.rates or [station.rate])
-    rates = [cell(station.service_rate(n, exact=True)) for n in range(1, min(count, 5) + 1)]
-    if count > 5:
-        rates[-1] = f"…, {cell(station.service_rate(count, exact=True))}"
-    return ", ".join(rates)
+def _shown(term: Term) -> str:
+    assert term.flat is not None
+    return f"${term.flat.text}$"
+
+
+def _speeds(given: Given, i: int) -> str:
+    count = len(given.net.stations[i].rates or [1])
+    first = [_shown(given.speed(i, n)) for n in range(1, min(count, 5))]
+    return ", ".join([*first, *["…"] * (count > 5), _shown(given.speed(i, count))])
 
 
 def _routes(given: Given, i: int) -> str:

@@ -1,19 +1,14 @@
 """Equations, aligned and broken into lines that fit a narrow column."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from qlib.display.steps.terms import Term, decimal, is_tidy
+from qlib.display.steps.terms import Latex, Term, decimal, is_tidy
+from qlib.display.steps.width import width
 
 COLUMN = 40  # in ems, of about 17 pixels
 WIDEST_LEFT = 14
 APPROX = r"\approx"
-
-_TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|\S")
-_WIDTHS = {"=": 1.35, "<": 1.35, APPROX: 1.35, r"\ge": 1.35, "+": 1.25, "-": 1.25, r"\times": 1.25}
-_WIDTHS |= {r"\cdot": 0.75, r"\,": 0.17, r"\quad": 1, r"\qquad": 2, r"\sum": 1.7, r"\to": 1}
-_WIDTHS |= {r"\left": 0.35, r"\right": 0.35, r"\text": 0, "(": 0.4, ")": 0.4, ",": 0.4, ".": 0.3}
 
 
 @dataclass(frozen=True)
@@ -26,22 +21,31 @@ class Line:
 
 def worked(quantity: Term, formula: Term | None = None, then: str = "") -> Line:
     """The quantity = its formula = the formula in numbers = the value that the solver gave."""
-    sides, rounded = [], False
+    steps: list[tuple[Latex | None, bool]] = []  # each side, and whether anything in it is rounded
     if formula is not None:
-        sides.append(f"= {formula.symbols.text}")
-        if formula.numbers not in (None, formula.symbols, quantity.numbers):
-            assert formula.numbers is not None
-            rounded = formula.rounded
-            sides.append(f"{_equals(rounded)} {formula.numbers.text}")
-    if quantity.numbers is not None and quantity.value is not None:
-        if formula is None or formula.symbols != quantity.numbers:
-            sides.append(f"{_equals(rounded or quantity.rounded)} {quantity.numbers.text}")
-        if is_tidy(quantity.value):
-            text, rounded = decimal(quantity.value)
-            sides[-1] += f" {_equals(rounded)} {text}"
+        steps.append((formula.symbols, formula.rounded and formula.symbols == formula.numbers))
+        steps.append((formula.numbers, formula.rounded))
+    steps.append((quantity.numbers, quantity.rounded))
+    if quantity.value is not None and is_tidy(quantity.value):
+        text, rounded = decimal(quantity.value)
+        steps.append((Latex(text), rounded))
+
+    sides, last, was_rounded = [], "", False
+    for latex, rounded in steps:
+        if latex is not None and latex.text != last:
+            sides.append(f"{_equals(rounded or was_rounded)} {latex.text}")
+            last, was_rounded = latex.text, rounded
+    if quantity.value is not None and is_tidy(quantity.value) and len(sides) > 1:
+        sides[-2:] = [" ".join(sides[-2:])]  # a fraction and its decimals stay together
     if then:
         sides[-1] += f" {then}"
     return Line(quantity.symbols.text, tuple(sides))
+
+
+def equation(left: Term, right: Term) -> Line:
+    """An equation still to be solved, with its coefficients in numbers."""
+    first, second = ((side.numbers or side.symbols).text for side in (left, right))
+    return Line(first, (f"{_equals(left.rounded or right.rounded)} {second}",))
 
 
 def aligned(lines: Sequence[Line]) -> str:
@@ -54,7 +58,7 @@ def aligned(lines: Sequence[Line]) -> str:
             left, sides = "", (left, *sides)
         first, *rest = _filled(sides, COLUMN - indent)
         rows += [f"{left} &{first}", *(f"&{row}" for row in rest)]
-    return "$$\n\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}\n$$"
+    return _display("aligned", rows)
 
 
 def listed(lines: Sequence[Line]) -> str:
@@ -66,29 +70,13 @@ def listed(lines: Sequence[Line]) -> str:
     rows = [r", \qquad ".join(items[i : i + per_row]) for i in range(0, len(items), per_row)]
     if len(rows) == 1:
         return f"$$\n{rows[0]}\n$$"
-    return "$$\n\\begin{gathered}\n" + ", \\\\\n".join(rows) + "\n\\end{gathered}\n$$"
+    return _display("gathered", rows)
 
 
-def width(latex: str) -> float:
-    """About how wide a formula is once typeset, in ems."""
-    return _group_width(iter(_TOKEN.findall(latex)))
-
-
-def _group_width(tokens: Iterator[str]) -> float:
-    used = 0.0
-    while (token := next(tokens, "}")) != "}":
-        used += _token_width(token, tokens)
-    return used
-
-
-def _token_width(token: str, rest: Iterator[str]) -> float:
-    if token == "{":
-        return _group_width(rest)
-    if token == r"\frac":
-        return 0.45 + max(_token_width(next(rest), rest), _token_width(next(rest), rest))
-    if token in ("^", "_"):
-        return 0.08 + 0.71 * _token_width(next(rest), rest)
-    return _WIDTHS.get(token, 0.5 if token.isdigit() else 0.85 if token.isupper() else 0.58)
+def _display(environment: str, rows: Sequence[str]) -> str:
+    gap = r" \\[5pt]" if any(r"\frac" in row for row in rows) else r" \\"
+    body = f"{gap}\n".join(rows)
+    return f"$$\n\\begin{{{environment}}}\n{body}\n\\end{{{environment}}}\n$$"
 
 
 def _filled(sides: Sequence[str], room: float) -> list[str]:

@@ -1,9 +1,11 @@
 """The page that a solution is written on, as Markdown with LaTeX."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 from qlib.display.steps.lines import Line, aligned, listed
 from qlib.display.steps.terms import Term, decimal, is_tidy
+from qlib.display.steps.width import width
 from qlib.model.numbers import Number
 
 MOST_STATIONS = 12  # that are listed one by one
@@ -40,17 +42,22 @@ class Page:
         rule = [":--", *[":-:"] * (len(header) - 1)]
         self.say("\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows]))
 
-    def strip(self, titles: Sequence[str], columns: Sequence[Sequence[str]], most: int) -> None:
-        """A table laid on its side, in pieces of at most so many columns."""
-        for start in range(0, len(columns), most):
-            header, *rows = zip(titles, *columns[start : start + most], strict=True)
-            self.table(header, rows)
+    def probabilities(self, labels: Sequence[str], p: Sequence[Number]) -> None:
+        """States side by side, each above its probability, in as many tables as they need."""
+        rows = [["State", *(f"$({label})$" for label in labels)], ["Probability", *map(cell, p)]]
+        if any(map(is_tidy, p)):
+            rows.append(["In decimals", *map(decimal_cell, p)])
+        most = max(2, min(8, int(30 // (max(map(width, labels)) + 2))))
+        each = math.ceil(len(p) / math.ceil(len(p) / most))
+        for start in range(1, len(p) + 1, each):
+            header, *body = ([row[0], *row[start : start + each]] for row in rows)
+            self.table(header, body)
 
 
 def cell(value: Number | None) -> str:
     """A number for a table: a tidy fraction, or decimals."""
     if value is None:
-        return GAP
+        return ""
     return f"${value}$" if is_tidy(value) else decimal_cell(value)
 
 
@@ -59,10 +66,10 @@ def decimal_cell(value: Number) -> str:
 
 
 def inline(term: Term) -> str:
-    """A quantity and its value, for use in a sentence."""
+    """A quantity and its value, for use in a sentence. The braces keep it on one line."""
     assert term.flat is not None
     relation = r"\approx" if term.rounded else "="
-    return f"${term.symbols.text} {relation} {term.flat.text}$"
+    return f"${{{term.symbols.text} {relation} {term.flat.text}}}$"
 
 
 def numbered(stations: Sequence[int]) -> str:

@@ -34,7 +34,7 @@ def load(given: Given, i: int, flow: Number) -> tuple[Term, Term]:
 def chance(i: int, count: int | str, value: Number | None) -> Term:
     """p_i(n). One that is too small for a float is not put into other formulas."""
     lost = isinstance(value, float) and value < 1e-290
-    return known(f"p_{{{i + 1}}}({count})", None if lost else value)
+    return known(f"p_{{{i + 1}}}({count})", None if lost else value, 1)
 
 
 class Queue:
@@ -55,8 +55,9 @@ class Queue:
         empty = f"$p_{{{i}}}(n)$ is the chance that it holds $n$"
         if station.rates:
             return (
-                f"*{self.given.title(self.i)}* serves at the rate $\\mu_{{{i}}}(n)$ with $n$ "
-                f"present, so each weight $w_n = p_{{{i}}}(n)/p_{{{i}}}(0)$ follows from the last."
+                f"*{self.given.title(self.i)}* has a speed that varies: {empty}, and is in "
+                f"proportion to a weight $w_{{{i}}}(n)$, with $w_{{{i}}}(0) = 1$; $S_{{{i}}}$ sums "
+                f"the weights, and $T_{{{i}}}$ sums each times its $n$."
             )
         if station.servers == math.inf:
             shape = ", and only the mean service time matters" if station.scv != 1 else ""
@@ -64,7 +65,7 @@ class Queue:
         if station.capacity < math.inf:
             return f"{acts}: {empty}, and whoever finds it full is lost."
         if station.servers > 1:
-            return f"{acts}: {empty}, and $C_{{{i}}}$ the chance of having to wait (Erlang's C)."
+            return f"{acts}: {empty}, and $C_{{{i}}}$ the chance that an arrival has to wait."
         return f"{acts}."
 
     def lines(self) -> Iterator[Line]:
@@ -92,7 +93,7 @@ class Queue:
         all_busy = a**c / (factorial(c) * (1 - rho))
         below_c = series(0, known(f"{c.symbols.text} - 1", servers - 1), a**n / factorial(n))
         yield worked(a, self.lam / self.mu)
-        yield worked(p0, (below_c + all_busy) ** -1)
+        yield _chance_line(p0, (below_c + all_busy) ** -1)
         yield worked(C, all_busy * p0)
         yield worked(self.Lq, C * rho / (1 - rho))
         yield worked(self.Wq, self.Lq / self.lam)
@@ -117,8 +118,8 @@ class Queue:
             weights, last = up_to_c, at_c
         else:
             yield worked(rho, formula)
-        yield worked(p0, weights**-1)
-        yield worked(full, last * p0)
+        yield _chance_line(p0, weights**-1)
+        yield _chance_line(full, last * p0)
         yield worked(self.admitted, self.lam * complement(full))
         yield worked(self.Lq, waiting if capacity > servers else None)
         yield worked(self.L, self.Lq + self.admitted / self.mu)
@@ -127,29 +128,28 @@ class Queue:
 
     def _varying_speed(self, rates: int) -> Iterator[Line]:
         capacity, i = self.station.capacity, self.i
-        m, p0 = int(min(rates, capacity)), self._p(0)
+        m, p0, flow = int(min(rates, capacity)), self._p(0), self.lam
+        S, T = (at(x, i, p0.value and y / p0.value) for x, y in [("S", 1), ("T", self.answer.L)])
         if m <= MOST_RATES and p0.value is not None:
-            yield from self._weights(m, p0)
+            yield from self._weights(m, S, T)
         else:
-            yield worked(
-                known("w_n", None),
-                known(rf"w_{{n-1}} \, \lambda_{{{i + 1}}}", None)
-                / known(rf"\mu_{{{i + 1}}}(n)", None),
-            )
-            yield worked(p0, known(r"\left(\sum_n w_n\right)^{-1}", None))
-            yield worked(self.L, known(rf"\sum_n n \, p_{{{i + 1}}}(n)", None))
+            speed = known(rf"\mu_{{{i + 1}}}(n)", None)
+            yield worked(self._w("n"), self._w("n - 1") * (self.lam / speed))
+            yield from (worked(each) for each in (S, T) if each.value is not None)
+        yield worked(p0, ONE / S)
+        yield worked(self.L, T / S)
         yield worked(self.Lq, known(rf"\sum_{{n > 1}} (n - 1) \, p_{{{i + 1}}}(n)", None))
-        flow = self.lam
         if capacity < math.inf:
-            flow = self.admitted
-            yield worked(self._p(int(capacity)), known(f"w_{{{capacity}}}", None) * p0)
-            yield worked(flow, self.lam * complement(self._p(int(capacity))))
+            flow, full = self.admitted, self._p(int(capacity))
+            if full.value is not None:
+                yield worked(full, self._w(int(capacity)) / S)
+            yield worked(flow, self.lam * complement(full))
         yield worked(self.W, self.L / flow)
         yield worked(self.Wq, self.Lq / flow)
 
-    def _weights(self, m: int, p0: Term) -> Iterator[Line]:
+    def _weights(self, m: int, S: Term, T: Term) -> Iterator[Line]:
         """Beyond n = m the speed is constant, and the weights are geometric."""
-        w = [known(f"w_{{{j}}}", self.answer.pmf(j) / p0.value) for j in range(m + 1)]
+        w = [self._w(j) for j in range(m + 1)]
         for j in range(1, m + 1):
             ratio = self.lam / self.given.speed(self.i, j)
             yield worked(w[j], ratio if j == 1 else w[j - 1] * ratio)
@@ -158,18 +158,17 @@ class Queue:
         if self.station.capacity == math.inf:
             mass.append(w[m] * rho / (1 - rho))
             moment.append(mass[-1] * (fixed(m) + ONE / (1 - rho)))
-        elif self.station.capacity > m:
-            places = fixed(int(self.station.capacity) - m)
-            mass.append(w[m] * series(1, places, rho**n))
-            moment.append(w[m] * series(1, places, (fixed(m) + n) * rho**n))
+        elif (K := int(self.station.capacity)) > m:
+            mass.append(w[m] * series(1, fixed(K - m), rho**n))
+            moment.append(w[m] * series(1, fixed(K - m), (fixed(m) + n) * rho**n))
             yield worked(rho, formula)
-        assert p0.value is not None
-        S = known("S", 1 / p0.value)
+            yield worked(self._w(K), w[m] * rho ** (K - m))
         yield worked(S, total(mass))
-        yield worked(p0, ONE / S)
-        weighted = known("T", self.answer.L / p0.value)
-        yield worked(weighted, total(moment))
-        yield worked(self.L, weighted / S)
+        yield worked(T, total(moment))
+
+    def _w(self, count: int | str) -> Term:
+        p, p0 = (None if isinstance(j, str) else self._p(j).value for j in (count, 0))
+        return known(f"w_{{{self.i + 1}}}({count})", p and p0 and p / p0)
 
     def _offered(self) -> Term:
         offered = self.flow / self.station.service_rate(1, exact=True)
@@ -177,6 +176,10 @@ class Queue:
 
     def _p(self, count: int) -> Term:
         return chance(self.i, count, self.answer.pmf(count))
+
+
+def _chance_line(p: Term, formula: Term) -> Line:
+    return worked(p, formula, r"\approx 0" if p.value is None else "")
 
 
 def complement(p: Term) -> Term:

@@ -2,11 +2,11 @@
 
 import math
 
-from qlib.display.steps.given import Given, at
+from qlib.display.steps.given import OUTSIDE, Given, at
 from qlib.display.steps.lines import worked
 from qlib.display.steps.page import Page, decimal_cell, numbered
 from qlib.display.steps.queues import chance, complement
-from qlib.display.steps.terms import known, total
+from qlib.display.steps.terms import Term, known, total
 from qlib.model import ClosedNetwork
 from qlib.results import Result
 from qlib.results.text import escape
@@ -58,20 +58,44 @@ def write_totals(page: Page, given: Given, result: Result) -> None:
         rate = known(r"\lambda_{\text{eff}}", result.throughput)
         streams = {i: given.gamma(i) for i in entries}
         for i in limited:
-            K = int(given.net.stations[i].capacity)
-            streams[i] *= complement(chance(i, K, result.stations[i].pmf(K)))
+            streams[i] *= complement(_full(result, i))
         lines.append(worked(rate, total([*streams.values()], r"\sum_i \gamma_i (1 - p_i(K_i))")))
     else:
         rate = total([given.gamma(i) for i in entries], r"\sum_i \gamma_i")
+    admitted = "are let in; station $i$ is full with probability $p_i(K_i)$"
     page.step(
         "The whole network",
-        "Little's law, with the rate at which customers "
-        f"{'are let in' if limited else 'come from outside'}, gives the mean time $W$ from "
-        "entering to leaving.",
+        "Little's law gives the mean time $W$ from entering to leaving, from the rate at which "
+        f"customers {admitted if limited else 'come from outside'}.",
     )
     page.equations([*lines, worked(known("W", result.W), L / rate)])
     if result.loss:
-        page.say(
-            f"A share {decimal_cell(result.loss)} of the customers who come is lost at a full "
-            "station."
-        )
+        _write_loss(page, given, result, limited)
+
+
+def _write_loss(page: Page, given: Given, result: Result, limited: list[int]) -> None:
+    offered = total([given.gamma(i) for i in given.entries()], r"\sum_i \gamma_i")
+    if given.net.blocking == "rejection":
+        page.say("Whoever does not leave by an exit was lost at a full station.")
+        exits = [given.r(i, OUTSIDE) * _throughput(result, i) for i in given.exits()]
+        share = 1 - total(exits, r"\sum_i r_{i0} \lambda_i") / offered
+        if result.loss < 0.1:  # a difference of rounded numbers would not show it
+            share = Term(share.symbols)
+    else:
+        page.say("Only those who are refused at the door are lost.")
+        refused = [given.gamma(i) * _full(result, i) for i in limited]
+        share = total(refused, r"\sum_i \gamma_i p_i(K_i)") / offered
+    page.equations([worked(known(r"P_{\text{loss}}", result.loss), share)])
+
+
+def _full(result: Result, i: int) -> Term:
+    K = int(result.network.stations[i].capacity)
+    return chance(i, K, result.stations[i].pmf(K))
+
+
+def _throughput(result: Result, i: int) -> Term:
+    """In product form λ_i is the flow offered, of which a limited station takes only a part."""
+    answer = result.stations[i]
+    if result.method == "product form" and answer.station.capacity < math.inf:
+        return known(rf"\lambda_{{\text{{eff}},{i + 1}}}", answer.throughput)
+    return at(r"\lambda", i, answer.throughput)
