@@ -203,7 +203,7 @@ def test_changing_the_form_of_a_speed_keeps_the_station():
         user.type("How the speed of station 1", form)
         assert user.control("Speed of station 1").value == text
         assert f"'desk', {form}=" in user.bench.code
-        assert solve(user.bench.network)["desk"].L == pytest.approx(5 / 7)
+        assert user.bench.network["desk"].service_rate(1, exact=True) == 12
     user.type("How the speed of station 3", "mean_time")
     assert user.control("Speed of station 3").value == "2, 10/3, 3.5"
     assert "mean_time must be a number" in as_read(user.stage)

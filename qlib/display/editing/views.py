@@ -26,7 +26,7 @@ class Pane:
         self.words = widgets.HTML()
         self.button = widgets.Button(button_style="primary", layout={"display": "none"})
         self.output = widgets.Output()
-        self.widget = widgets.VBox([self.words, self.button, self.output])
+        self.widget = widgets.VBox([self.words, self.button, self.output]).add_class("qlib-pane")
         self._action: Callable[[], None] | None = None
         self.button.on_click(lambda _: self._action and self._action())
 
