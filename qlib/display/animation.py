@@ -1,6 +1,5 @@
 """A simulation, played on its network's diagram."""
 
-import html
 from collections import Counter
 from functools import cached_property
 from typing import NamedTuple
@@ -17,6 +16,7 @@ from qlib.display.picture import Bundle, Picture, widget_bundle
 from qlib.model import ModelError, TooLargeError
 from qlib.model.names import listed, position
 from qlib.model.numbers import NumberLike, read_amount
+from qlib.results.text import escape
 from qlib.simulation import Run
 
 EVENTS, MOST_EVENTS = 150, 3000  # in the default stretch, and in any
@@ -136,7 +136,7 @@ class Animation:
             [
                 widgets.HBox([self._play, self._slider, speed]),
                 widgets.Box([self._image], layout={"justify_content": "center"}),
-                widgets.HTML(f'<span style="{_UNSEEN}">{html.escape(self.alt)}</span>'),
+                widgets.HTML(f'<span style="{_UNSEEN}">{escape(self.alt)}</span>'),
             ],
             layout={"max_width": f"{max(width, 520)}px"},
         ).add_class("qlib-animation")

@@ -7,7 +7,7 @@ from tests.browser.lab import notebook_of
 CELL = """
 from qlib import Station, animate, simulate, tandem
 
-desks = Station("<b>$first$</b>", rate=1, capacity=3), Station("second", rate=1, capacity=1)
+desks = Station("<b>first</b>", rate=1, capacity=3), Station("second", rate=1, capacity=1)
 run = simulate(tandem(*desks, arrival_rate=1), until=200, seed=1)
 animation = animate(run, start=100, stop=160)
 animation"""

@@ -12,7 +12,7 @@ def texts(ax):
 
 def collisions(ax):
     """Labels that overlap, that a line or an outline strikes, or that leave the Axes."""
-    ax.figure.canvas.draw()
+    ax.figure.draw_without_rendering()
     boxes = [(t.get_text(), t.get_window_extent().padded(-0.5)) for t in ax.texts if t.get_text()]
     found = [(a, b) for (a, one), (b, other) in combinations(boxes, 2) if one.overlaps(other)]
     strokes = [

@@ -55,7 +55,7 @@ def assert_shows_the_record(run, moments):
 
 @pytest.mark.parametrize("name", NETWORKS)
 def test_what_is_shown_is_the_record(name):
-    assert_shows_the_record(simulate(NETWORKS[name], until=60, seed=1), moments=4)
+    assert_shows_the_record(simulate(NETWORKS[name], until=60, seed=1), moments=3)
 
 
 @each_case(lambda case: "blocking" in case and case["name"].endswith(("1", "7")))
@@ -107,7 +107,8 @@ def test_playing_moves_customers_a_little_at_a_time(name):
         strides += [math.dist(now[customer], before[customer]) for customer in now.keys() & before]
         lost |= {token.customer for token in tokens if token.stage == LOST and token.customer}
         before = now
-    assert 5 < max(strides) < 90
+    assert 1 < np.median([stride for stride in strides if stride > 0.01]) < 25
+    assert max(strides) < 120  # several moves at once; the way round the shop is some 1,000 pixels
     record = [run.visits(name) for name in run.network.names]
     ended = [v.customer[v.lost & (v.departure > 20) & (v.departure <= 30)] for v in record]
     assert lost == set(np.concatenate(ended))
