@@ -115,13 +115,15 @@ class Visits(ShownAsTable):
 
 def read_log(log: Log, i: int, names: tuple[str, ...], until: float) -> Visits:
     """The visits to station i as they stand at time `until`."""
-    blocks = [*log.blocks, np.frombuffer(log.rows).reshape(-1, len(COLUMNS)).T]
+    blocks: list[Any] = [*log.blocks, np.frombuffer(log.rows).reshape(-1, len(COLUMNS)).T]
     count = sum(int(np.count_nonzero(block[ARRIVAL] <= until)) for block in blocks)
 
-    def column(k: int, dtype: type) -> NDArray[Any]:
+    def column(k: int, dtype: type[np.generic]) -> NDArray[Any]:
         return np.concatenate([block[k] for block in blocks], dtype=dtype, casting="unsafe")[:count]
 
-    arrival, start, finish, departure = (column(k, float) for k in range(ARRIVAL, DEPARTURE + 1))
+    arrival, start, finish, departure = (
+        column(k, np.float64) for k in range(ARRIVAL, DEPARTURE + 1)
+    )
     for times in (start, finish, departure):
         times[times > until] = math.inf
     following = column(DESTINATION, np.int32)
