@@ -12,7 +12,8 @@ STYLE = """<style>
 .qlib-form .widget-text, .qlib-form .widget-dropdown { width: auto; }
 .qlib-bench .qlib-form input[type=text] { padding: 0 3px; text-align: center; }
 .qlib-bench .qlib-form .qlib-name input[type=text] { padding: 0 6px; text-align: left; }
-.qlib-bench .qlib-form select { padding: 0 16px 0 5px; }
+/* The browser's own arrow follows the text colour; that of ipywidgets is always black. */
+.qlib-bench .widget-dropdown > select { appearance: auto; background-image: none; padding: 0 2px; }
 .qlib-bench input::placeholder { color: var(--jp-ui-font-color2, #777); opacity: 0.45; }
 .qlib-heading, .qlib-number, .qlib-rest { white-space: nowrap; text-align: center; }
 .qlib-bench .qlib-heading, .qlib-bench .qlib-number, .qlib-quiet {
@@ -58,5 +59,5 @@ STYLE = """<style>
 .qlib-code {
   margin: 6px 0 0; padding: 8px 10px; overflow-x: auto; user-select: all; line-height: 1.35;
   font-family: var(--jp-code-font-family, monospace);
-  background: var(--jp-cell-editor-background, #F5F5F5); }
+  background: #80808020; }
 </style>"""
