@@ -30,7 +30,7 @@ def chains(markdown):
             if re.match(r"\\(begin|end)", row) or "cases" in row:
                 continue
             if row.startswith("&"):
-                found[-1] += " " + row[1:].removeprefix(r"\quad ")
+                found[-1] += " " + row[1:].removeprefix(r"\quad {} ")
             else:
                 found += row.replace("&", "").split(r", \qquad ")
     return [[part.strip() for part in RELATION.split(chain)] for chain in found]

@@ -103,7 +103,7 @@ def verdict(rows: Sequence[Row], cut_error: float) -> str:
     if any(row.far_outside for row in judged):
         said.append(
             f"The simulation disagrees. {missed}, further than chance usually puts it. The run "
-            "may be too short: raise until."
+            "may be too short: raise until, or try another seed."
         )
     elif misses:
         said.append(

@@ -80,6 +80,7 @@ def _truncated(net: Network, tolerated: float) -> tuple[Result, float]:
     cuts = {net.names[i]: 2 for i in unlimited(net)}
     if _states(net, cuts) > STATES:
         raise TooLargeError(f"Even with every queue cut at 2, it is past {STATES:,} states.")
+    was_large = False
     for _ in range(ROUNDS):
         result = markov_chain(net, cuts).measures()
         at_cut = {name: (cut, float(result[name].pmf(cut))) for name, cut in cuts.items()}
@@ -87,7 +88,10 @@ def _truncated(net: Network, tolerated: float) -> tuple[Result, float]:
         better = _best_cuts(net, {name: _errors(result[name], cuts[name]) for name in cuts})
         if all(errors[name] <= AIM or better[name] <= 1.1 * cuts[name] for name in cuts):
             break
-        cuts = better
+        large = _states(net, cuts) > STATES / 2
+        if large and (was_large or sum(errors.values()) > 30 * tolerated):
+            break  # sharing out the same room again would cost much and gain little
+        cuts, was_large = better, large
     if sum(errors.values()) > tolerated:
         name = max(errors, key=errors.__getitem__)
         cut, mass = at_cut[name]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from itertools import combinations_with_replacement
 
 from qlib.display.steps.given import Given, at
@@ -53,7 +54,8 @@ class _Convolved:
         self.N, self.k = given.net.population, len(given.net)
         self.in_full = self.N <= MOST_CUSTOMERS
         # The loads do not depend on the population, so they can be fractions when G cannot.
-        loads = convolution(given.net.replace(population=1), reference, given.is_small).loads
+        lone = convolution(given.net.replace(population=1), reference, given.is_small)
+        loads = lone.loads | {lone.reference: Fraction(1)}
         self.rho = [
             at(r"\rho", i, load, self.in_full * self.N) for i, load in enumerate(loads.values())
         ]

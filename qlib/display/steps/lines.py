@@ -25,8 +25,11 @@ def worked(quantity: Term, formula: Term | None = None, then: str = "") -> Line:
     if formula is not None:
         steps.append((formula.symbols, formula.rounded and formula.symbols == formula.numbers))
         steps.append((formula.numbers, formula.rounded))
-    steps.append((quantity.numbers, quantity.rounded))
-    if quantity.value is not None and is_tidy(quantity.value):
+    tidy = quantity.value is not None and is_tidy(quantity.value)
+    # Rounded numbers do not lead to a fraction, so after them only its decimals are given.
+    if not (tidy and formula is not None and formula.rounded):
+        steps.append((quantity.numbers, quantity.rounded))
+    if tidy and quantity.value is not None:
         text, rounded = decimal(quantity.value)
         steps.append((Latex(text), rounded))
 
@@ -35,7 +38,7 @@ def worked(quantity: Term, formula: Term | None = None, then: str = "") -> Line:
         if latex is not None and latex.text != last:
             sides.append(f"{_equals(rounded or was_rounded)} {latex.text}")
             last, was_rounded = latex.text, rounded
-    if quantity.value is not None and is_tidy(quantity.value) and len(sides) > 1:
+    if tidy and not (formula and formula.rounded) and len(sides) > 1:
         sides[-2:] = [" ".join(sides[-2:])]  # a fraction and its decimals stay together
     if then:
         sides[-1] += f" {then}"
@@ -92,7 +95,7 @@ def _filled(sides: Sequence[str], room: float) -> list[str]:
             if width(f"{rows[-1]} + {term}") <= room:
                 rows[-1] += f" + {term}"
             else:
-                rows.append(rf"\quad + {term}")
+                rows.append(rf"\quad {{}} + {term}")
     return rows
 
 

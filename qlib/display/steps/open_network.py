@@ -27,7 +27,7 @@ def write_open(page: Page, given: Given) -> None:
         f"{harmless} Jackson's theorem the numbers at the stations are independent, and each is "
         r"distributed as in a lone queue with Poisson arrivals at rate $\lambda_i$."
         if len(given.visited) > 1
-        else r"Its number is distributed as with Poisson arrivals at the rate $\lambda_i$.",
+        else r"A lone station is worked as a queue with Poisson arrivals at rate $\lambda_i$.",
     )
     sizes = [n for s in given.net for n in (s.servers, s.capacity, len(s.rates or ()))]
     small = all(n <= MOST_PLACES or n == math.inf for n in sizes)

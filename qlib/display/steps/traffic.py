@@ -89,7 +89,9 @@ def _inflow(given: Given, i: int, lam: Sequence[Term]) -> Term:
 
 
 def _sent(given: Given, i: int, rho: Sequence[Term], sources: Sequence[int]) -> Term:
-    terms = [scaled(given.mu(j) * given.r(j, i), rho[j]) for j in sources]
+    shares = {j: given.r(j, i) for j in sources}
+    rates = {j: given.mu(j) if r.value == 1 else given.mu(j) * r for j, r in shares.items()}
+    terms = [scaled(rate, rho[j]) for j, rate in rates.items()]
     return total(terms, rf"\sum_j \mu_j \, r_{{j,{i + 1}}} \, \rho_j")
 
 
