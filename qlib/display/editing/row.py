@@ -47,7 +47,7 @@ class Row:
         self.routes[target] = Field([share] if share else [], read_share, self._on_edit, blank=0)
 
     def station(self) -> Station:
-        speed = self.speed.values if self.form.value == "rates" else self.speed.value
+        speed: Any = self.speed.values if self.form.value == "rates" else self.speed.value
         return Station(
             self.name.value,
             **{self.form.value: speed},

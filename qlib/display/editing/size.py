@@ -40,7 +40,7 @@ def _cuts_stay_near(net: Network) -> bool:
                 return True
             for i in short:
                 if cuts[i] == 8 and net.stations[i].servers <= 8:
-                    require_queue_drains(net, i, cuts)
+                    require_queue_drains(net, i, cuts, last=False)
             cuts |= {i: 2 * cuts[i] for i in short}
     except TooLargeError:
         pass
