@@ -3,9 +3,11 @@
 Only outputs and volatile metadata change. The text of every cell stays as its author left it.
 """
 
+import asyncio
 import hashlib
 import os
 import re
+import signal
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -91,6 +93,9 @@ def _run(notebook: Any, path: Path) -> None:
         km=kernel,
         timeout=_SECONDS_PER_CELL,
         startup_timeout=_SECONDS_PER_CELL,
+        # nbclient would report Ctrl+C as a dead kernel, and the next notebook would start.
+        on_notebook_start=lambda **_: signal.signal(signal.SIGINT, signal.default_int_handler),
+        shutdown_kernel="immediate",
         record_timing=False,
         store_widget_state=False,
         resources={"metadata": {"path": str(path.parent)}},
@@ -99,6 +104,8 @@ def _run(notebook: Any, path: Path) -> None:
         # An empty profile keeps personal start-up files out of the saved outputs.
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
             client.execute(cleanup_kc=True, env={**os.environ, "IPYTHONDIR": profile})
+    except asyncio.CancelledError:  # Ctrl+C while the kernel was starting
+        raise KeyboardInterrupt from None
     except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
         report = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
         raise CommandError(f"{path} failed, and was left as it was.\n{report}") from error

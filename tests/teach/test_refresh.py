@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import nbformat
 import pytest
@@ -107,3 +109,14 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         write_atomically(path, b"new")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl+C cannot be sent as a signal.")
+def test_ctrl_c_stops_at_once_and_changes_nothing(tmp_path):
+    press = "import os, signal, time\nos.kill(os.getppid(), signal.SIGINT)\ntime.sleep(500)"
+    paths = [save(tmp_path / "a.ipynb", press), save(tmp_path / "b.ipynb", "1")]
+    before = [path.read_bytes() for path in paths]
+    command = [sys.executable, "-m", "qlib.teach", "refresh", *paths]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 1 and "Interrupted." in done.stderr and "Traceback" not in done.stderr
+    assert [path.read_bytes() for path in paths] == before
