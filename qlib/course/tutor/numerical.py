@@ -36,12 +36,14 @@ class Numerical(Problem):
     slips: Mapping[str, Answer] = field(default_factory=dict)
 
     def is_fair(self) -> bool:
-        candidates = [_numbers(value) for value in (self.answer, *self.slips.values())]
+        answer, *slipped = (_numbers(value) for value in (self.answer, *self.slips.values()))
         apart = 0 if self.whole else SEPARATION
-        return any(candidates[0]) and all(
-            not all(math.isclose(x, y, rel_tol=apart) for x, y in zip(a, b, strict=True))
-            for a, b in combinations(candidates, 2)
+        alike = any(
+            all(math.isclose(x, y, rel_tol=apart) for x, y in zip(a, b, strict=True))
+            for a, b in combinations([answer, *slipped], 2)
         )
+        slip_passes = any(self._matches(list(map(float, slip)), answer) for slip in slipped)
+        return any(answer) and not alike and not slip_passes
 
     def answer_text(self) -> str:
         def typeset(x: Number) -> str:

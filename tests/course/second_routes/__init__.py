@@ -1,5 +1,9 @@
 """A second way to each exercise's answer: by chain, by simulation or by a closed form."""
 
+import numpy as np
+
+from qlib import markov_chain
+
 ROUTES = {}
 
 
@@ -14,3 +18,22 @@ def confirms(exercise_id, *, rel=1e-6, variants=4):
         return route
 
     return register
+
+
+def letters(*truths):
+    """The letters of the options that were found true."""
+    return "".join(letter for letter, true in zip("abcdef", truths, strict=False) if true)
+
+
+def by_chain(net, truncate=None):
+    return markov_chain(net, truncate=truncate).measures()
+
+
+def scv(times):
+    gaps = np.diff(times)
+    return gaps.var() / gaps.mean() ** 2
+
+
+def looks_poisson(times):
+    gaps = np.diff(times)
+    return abs(scv(times) - 1) < 0.04 and abs(np.corrcoef(gaps[:-1], gaps[1:])[0, 1]) < 0.02

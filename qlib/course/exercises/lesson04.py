@@ -1,0 +1,283 @@
+"""Lesson 04: blocking."""
+
+from fractions import Fraction
+from itertools import count
+
+import numpy as np
+
+from qlib import Station, markov_chain, solve, tandem
+from qlib.course.tutor import Choice, Function, Numerical, require, template, tex
+from qlib.model.traffic import balance
+
+
+@template(
+    "04-time-blocked",
+    "A slower oven",
+    "routine",
+    cars=[2, 1, 3, 4, 5],
+    spraying=[3, 2, 4, 5, 6],
+    baking=[1, 2, 3, 4],
+)
+def time_blocked(cars: int, spraying: int, baking: int) -> Numerical:
+    require(baking < spraying)
+    booth, oven = (
+        Station("booth", rate=spraying, capacity=1),
+        Station("oven", rate=baking, capacity=1),
+    )
+    chain = markov_chain(tandem(booth, oven, arrival_rate=cars))
+    p = {label: chain.probability(label, exact=True) for label in chain.labels}
+    w = {label: probability / p["(1,1)"] for label, probability in p.items()}
+    return Numerical(
+        question=rf"""
+            In the body shop, with transfer blocking, let $\lambda = {cars}$, $\mu_1 = {spraying}$
+            and $\mu_2 = {baking}$ an hour. For what share of the time is the booth blocked?
+            """,
+        hints=[
+            "Use the lesson's five balance equations. You want $p_{b,1}$.",
+            "Call $p_{1,1} = x$. The last two equations give $p_{b,1}$ and $p_{0,1}$; then the "
+            "first gives $p_{0,0}$, and the second $p_{1,0}$.",
+        ],
+        solution=rf"""
+            Call $p_{{1,1}} = x$. Then, in turn,
+
+            - $p_{{b,1}} = \mu_1 x / \mu_2 = {tex(w["(b,1)"])}\,x$;
+            - $p_{{0,1}} = (\mu_1 + \mu_2)\,x / \lambda = {tex(w["(0,1)"])}\,x$;
+            - $p_{{0,0}} = \mu_2\, p_{{0,1}} / \lambda = {tex(w["(0,0)"])}\,x$;
+            - $p_{{1,0}} = (\mu_2 x + \lambda p_{{0,0}}) / \mu_1 = {tex(w["(1,0)"])}\,x$.
+
+            The five add up to ${tex(sum(w.values()))}\,x = 1$, so $x = {tex(p["(1,1)"])}$.
+            """,
+        answer=p["(b,1)"],
+        slips={
+            "In $(1,1)$ both stations are still working. Blocking is another state.": p["(1,1)"],
+            "That includes the time when both are full but the booth is still spraying.": (
+                p["(1,1)"] + p["(b,1)"]
+            ),
+        },
+    )
+
+
+@template(
+    "04-buffer-target",
+    "How big a buffer?",
+    "routine",
+    rate=[60, 40, 50, 72, 80, 90, 100, 120],
+    short_by=[7, 3, 6, 9, 11, 13],
+)
+def buffer_target(rate: int, short_by: int) -> Numerical:
+    require(rate % short_by and rate > 4 * short_by)
+    target = rate - short_by
+    spaces = next(B for B in count() if rate * (B + 2) >= target * (B + 3))
+    return Numerical(
+        question=f"""
+            Two machines in a saturated line can each make {rate} parts an hour, with exponential
+            times and transfer blocking. What is the fewest waiting spaces between them with which
+            the line makes at least {target} an hour?
+            """,
+        hints=[r"The line delivers $\mu (B + 2) / (B + 3)$, so it loses $\mu / (B + 3)$."],
+        solution=rf"""
+            The line loses ${rate} / (B + 3)$ parts an hour, and may lose {short_by}. So
+            $B + 3 \ge {rate} / {short_by} = {tex(rate / short_by)}$, and we round up.
+            """,
+        answer=spaces,
+        whole=True,
+        slips={
+            "That falls just short of the target. Round the other way.": spaces - 1,
+            "That is one too many. The part in the second machine needs no waiting space.": (
+                spaces + 1
+            ),
+        },
+    )
+
+
+@template(
+    "04-count-states",
+    "Counting states",
+    "moderate",
+    first=[3, 2, 4, 5, 6, 7, 8, 9],
+    second=[4, 2, 3, 5, 6, 7, 8, 9],
+)
+def count_states(first: int, second: int) -> Numerical:
+    stations = Station("1", rate=1, capacity=first), Station("2", rate=1, capacity=second)
+    plain = (first + 1) * (second + 1)
+    return Numerical(
+        question=f"""
+            Two single-server stations in series have room for {first} and {second} customers,
+            counting those in service. Blocking is by transfer. How many states has the chain?
+            """,
+        hints=[
+            "First count the pairs $(n_1, n_2)$ in which nobody is blocked.",
+            "For the server of station 1 to be blocked, what must $n_2$ be? What can $n_1$ be?",
+        ],
+        solution=rf"""
+            With nobody blocked there are ${first + 1} \times {second + 1} = {plain}$ states.
+            Blocking needs station 2 to be full and station 1 to hold from 1 to {first}
+            customers, which adds {first} more.
+            """,
+        answer=len(markov_chain(tandem(*stations, arrival_rate=1))),
+        whole=True,
+        slips={
+            "That leaves out the states in which station 1 is blocked.": plain,
+            "There is more than one blocked state: others may wait behind the blocked customer.": (
+                plain + 1
+            ),
+            "An empty station cannot be blocked.": plain + first + 1,
+        },
+    )
+
+
+@template(
+    "04-unequal-line",
+    "Unequal machines",
+    "moderate",
+    press=[6, 4, 8, 9, 10, 12, 15],
+    welder=[4, 5, 6, 8, 10, 12],
+    spaces=[1, 2],
+)
+def unequal_line(press: int, welder: int, spaces: int) -> Numerical:
+    ratio = Fraction(press, welder)
+    require(ratio != 1 and Fraction(1, 2) <= ratio <= 2)
+
+    def delivered(top: int) -> Fraction:
+        return welder * (1 - 1 / sum((ratio**n for n in range(top + 1)), Fraction(0)))
+
+    top = spaces + 2
+    weights = " + ".join(tex(ratio**n) for n in range(top + 1))
+    return Numerical(
+        question=f"""
+            A press, which always has work, can make {press} panels an hour. A welder after it can
+            finish {welder} an hour. Between them is waiting space for {spaces}. Times are
+            exponential, and blocking is by transfer. How many panels an hour does the line deliver?
+            """,
+        hints=[
+            "Count the panels that are pressed but not yet welded. How high can that count go?",
+            r"It is a birth-death chain with ratio $\mu_1 / \mu_2$. When is the welder idle?",
+        ],
+        solution=rf"""
+            The count runs from 0 to $B + 2 = {top}$, and each step up multiplies the probability
+            by ${tex(ratio)}$. So $1/p_0 = {weights}$, and the line delivers
+            ${welder}\,(1 - p_0)$.
+            """,
+        answer=float(delivered(top)),
+        unit="panels an hour",
+        slips={
+            "That needs unlimited room. Here even the slower machine sometimes has to stop.": (
+                min(press, welder)
+            ),
+            "Your count stops one short. A finished panel can also sit in the blocked press.": (
+                delivered(top - 1)
+            ),
+        },
+    )
+
+
+@template("04-deadlock", "Which can seize up?", "moderate")
+def deadlock() -> Choice:
+    return Choice(
+        question="""
+            In each of these open networks, customers arrive at A, every station has one server,
+            and blocking is by transfer. Each station has room for 2, unless we say otherwise.
+            Which can deadlock?
+            """,
+        options={
+            "A sends everyone to B, and B to C, from where they leave.": (
+                "C can always finish. What does that do for B, and then for A?"
+            ),
+            "A sends everyone to B, and B to C. C sends 1% back to A.": (
+                "All three can fill, each waiting for the next."
+            ),
+            "A sends everyone to B. B sends half back to A, which has unlimited room.": (
+                "Can a customer at B ever be blocked?"
+            ),
+            "A sends everyone to B. B sends half to the back of its own queue.": (
+                "A customer who rejoins its own station needs no new space."
+            ),
+            "A, with unlimited room, sends half to B. B sends everyone to C, and C sends half "
+            "back to B.": "B and C can lock each other, even while A goes on serving for a time.",
+        },
+        answer="be",
+        hints=["Look for a loop of two or more stations that can all be full at once."],
+        solution="""
+            Deadlock needs a loop of full stations, each waiting for the next. (a) has no loop. In
+            (c) the loop passes through a station that is never full, and in (d) the customer keeps
+            its own space. (b) has such a loop, however rarely it is used. So has (e), although
+            one of its stations is unlimited.
+            """,
+    )
+
+
+def _stationary(rates: list[list[float]]) -> np.ndarray:
+    weights = balance(np.array(rates, dtype=float))
+    return np.asarray(weights / weights.sum())
+
+
+@template("04-stationary", "Solve any chain", "moderate")
+def stationary() -> Function:
+    return Function(
+        question="""
+            Write `steady_state(rates)`. It is given a square list of lists, in which `rates[m][n]`
+            is the rate from state `m` to state `n` and the diagonal is 0. It returns the
+            steady-state probabilities, for a chain of any size.
+            """,
+        hints=[
+            "Make it an array, and build $Q$ as the lesson did.",
+            "`np.linalg.solve(A, b)` solves $Ax = b$ for a column $x$, so transpose $Q$. Then "
+            "replace one equation by the sum.",
+        ],
+        solution="""
+            Each row of `Q.T` is one balance equation. The last is spare, so it gives way to the
+            condition that the probabilities sum to 1.
+            """,
+        code="""
+            import numpy as np
+
+
+            def steady_state(rates):
+                rates = np.array(rates, dtype=float)
+                equations = (rates - np.diag(rates.sum(axis=1))).T
+                equations[-1] = 1
+                return np.linalg.solve(equations, np.eye(len(rates))[-1])
+            """,
+        expected=_stationary,
+        trials=[
+            ([[0, 1], [3, 0]],),
+            ([[0, 2, 0], [0, 0, 1], [4, 0, 0]],),
+            ([[0, 2, 0, 0], [0, 0, 3, 0], [1, 0, 0, 2], [0, 1, 0.5, 0]],),
+        ],
+        slips={
+            "Every state came out equally likely. Did you solve $Qp = 0$ in place of $pQ = 0$?": (
+                lambda rates: np.full(len(rates), 1 / len(rates))
+            )
+        },
+    )
+
+
+@template("04-fast-machine", "Where to put the fast machine", "hard")
+def fast_machine() -> Choice:
+    def delivered(place: int) -> str:
+        line = [Station(str(i), rate=1 + (i == place), capacity=1) for i in range(3)]
+        return tex(solve(tandem(*line, arrival_rate=10**7)).throughput)
+
+    return Choice(
+        question="""
+            A saturated line has three stations of rate 1 and no buffers. You may double the speed
+            of one. Which gives the most output? Predict, and then find out with `solve`.
+            """,
+        options={
+            "The first.": "The two slow stations are then side by side. How do they get on?",
+            "The middle one.": "It keeps the two slow stations apart.",
+            "The last.": "That leaves two slow stations as neighbours, as doubling the first does.",
+            "It makes no difference.": "That was so with unlimited room. Is it with blocking?",
+        },
+        answer="b",
+        hints=[
+            "Give each station `capacity=1`. To saturate the line, flood it: `arrival_rate=1e6`.",
+            "Compare `solve(...).throughput` for the three lines.",
+        ],
+        solution=f"""
+            The line delivers ${delivered(0)}$, ${delivered(1)}$ and ${delivered(2)}$ with the fast
+            machine first, in the middle and last. The middle station can be both starved and
+            blocked, and a fast one acts as a buffer between its neighbours. The first and last
+            figures are equal: such a line delivers the same when its order is reversed.
+            """,
+    )

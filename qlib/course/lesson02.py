@@ -1,0 +1,131 @@
+"""Figures for lesson 02: Burke's theorem."""
+
+from functools import cache
+from itertools import product
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from qlib import Station, explore, simulate, solve, tandem
+from qlib.display.explorer import Explorer
+from qlib.display.picture import Picture
+from qlib.display.style import BLUE, GREEN, INK, ORANGE, PAPER, RED, new_figure
+from qlib.simulation import Run
+
+ARRIVALS = 6  # patients an hour
+DESK = Station("desk", rate=8)
+NURSE = Station("nurse", rate=10)
+
+
+def lattice() -> Picture:
+    """A corner of the chain of two queues in series."""
+    figure = new_figure(height=340)
+    ax = figure.add_axes((0, 0, 1, 1), xlim=(-0.5, 4.9), ylim=(-0.3, 2.45))
+    ax.set_axis_off()
+    moves = {
+        (1, 0): (BLUE, "λ: an arrival"),
+        (-1, 1): (GREEN, "μ₁: desk to nurse"),
+        (0, -1): (RED, "μ₂: a departure"),
+    }
+    states = list(product(range(4), range(3)))
+    box = {"boxstyle": "round,pad=0.35", "facecolor": PAPER, "edgecolor": INK}
+    boxes = {
+        (x, y): ax.text(x, y, f"({x}, {y})", ha="center", va="center", bbox=box).get_bbox_patch()
+        for x, y in states
+    }
+    for row, ((dx, dy), (colour, meaning)) in enumerate(moves.items()):
+        arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 1.5}
+        for x, y in states:
+            if (end := (x + dx, y + dy)) in boxes:
+                ends = {"patchA": boxes[x, y], "patchB": boxes[end]}
+                ax.annotate("", end, (x, y), arrowprops=arrow | ends)
+        key, half = np.array([3.72, 1.5 - 0.5 * row]), np.array([0.1 * dx, 0.13 * dy])
+        tip, tail = tuple(key + half), tuple(key - half)
+        ax.annotate("", tip, tail, arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0})
+        ax.text(key[0] + 0.17, key[1], meaning, va="center", color=INK)
+    for x in range(4):
+        ax.text(x, 2.3, "⋮", ha="center", va="center")
+    for y in range(3):
+        ax.text(3.36, y, "⋯", ha="center", va="center")
+    return Picture(
+        figure,
+        "A grid of states (n1, n2). Arrivals move right, services at the desk move up and to "
+        "the left, and departures move down.",
+    )
+
+
+def explore_gaps() -> Explorer:
+    """Gaps between departures, by whether they began with the desk busy or empty."""
+
+    def plot(ax: Axes, rate: float = 8) -> str:
+        run = simulate(tandem(DESK.replace(rate=rate), arrival_rate=ARRIVALS), until=5000, seed=1)
+        departures = run.departures("desk")
+        gaps, busy = 60 * np.diff(departures), run.counts(departures[:-1])[:, 0] > 0
+        edges = np.arange(0, 41, 2)
+        after_busy, after_any = (
+            np.histogram(chosen, edges)[0] / (2 * len(gaps)) for chosen in (gaps[busy], gaps)
+        )
+        ax.stairs(after_busy, edges, fill=True, color=BLUE, label="someone left behind")
+        ax.stairs(
+            after_any, edges, baseline=after_busy, fill=True, color=ORANGE, label="desk left empty"
+        )
+        t = np.linspace(0, 40, 100)
+        density = ARRIVALS / 60 * np.exp(-ARRIVALS * t / 60)
+        ax.plot(t, density, color=INK, label="exponential, 6 an hour")
+        ax.set(xlabel="gap between departures (minutes)", ylabel="density (per minute)")
+        ax.set(xlim=(0, 40), ylim=(0, 0.105))
+        return (
+            f"{busy.mean():.0%} of departures leave someone behind. "
+            f"The gaps have mean {gaps.mean():.1f} minutes and scv {_scv(gaps):.2f}."
+        )
+
+    return explore(
+        plot,
+        rate=[6.5, 7, 8, 9, 10, 12, 15, 20, 30, 60],
+        labels={"rate": "desk's rate μ (an hour)"},
+        alt="A histogram of gaps in two colours, whose total follows the exponential density.",
+    )
+
+
+def explore_breaking() -> Explorer:
+    """The desk's output and the nurse's queue, with one of Burke's conditions broken."""
+    desks = {
+        "M/M/1": DESK,
+        "constant service": DESK.replace(scv=0),
+        "room for two": DESK.replace(capacity=2),
+        "overload (μ = 4)": DESK.replace(rate=4),
+    }
+
+    @cache
+    def simulated(desk: Station) -> Run:
+        return simulate(tandem(desk, NURSE, arrival_rate=ARRIVALS), until=5000, seed=1)
+
+    def plot(panels: tuple[Axes, Axes], desk: Station = DESK) -> str:
+        left, right = panels
+        run = simulated(desk)
+        gaps, t = 60 * np.diff(run.departures("desk")), np.linspace(0, 40, 161)
+        longer = 1 - np.searchsorted(np.sort(gaps), t) / len(gaps)
+        left.plot(t, longer, color=BLUE, linewidth=3, label="departures")
+        left.plot(t, np.exp(-ARRIVALS * t / 60), "--", color=INK, label="arrivals")
+        left.set(xlabel="t (minutes)", ylabel="P(gap > t)", xlim=(0, 40), ylim=(0, 1.03))
+        n, mm1 = np.arange(8), solve(tandem(NURSE, arrival_rate=ARRIVALS))["nurse"]
+        right.bar(n, run["nurse"].pmf(n), color=BLUE, label="simulated")
+        right.plot(n, mm1.pmf(n), "o", color=INK, label="M/M/1")
+        right.set(xlabel="patients with the nurse", ylabel="probability", ylim=(0, 0.65))
+        return (
+            f"Departures: {60 / gaps.mean():.1f} an hour, scv {_scv(gaps):.2f}. "
+            f"The nurse has L = {run['nurse'].L:.2f}, where M/M/1 gives {mm1.L:.2f}."
+        )
+
+    return explore(
+        plot,
+        desk=desks,
+        labels={"desk": "the desk"},
+        panels=2,
+        alt="Left: the gaps between departures and between arrivals. Right: the nurse's queue "
+        "beside that of M/M/1. They agree only when the desk is a stable M/M/1 queue.",
+    )
+
+
+def _scv(gaps: np.ndarray) -> float:
+    return float(gaps.var() / gaps.mean() ** 2)

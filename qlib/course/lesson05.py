@@ -1,0 +1,79 @@
+"""The example and figures of lesson 05: open Jackson networks."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from qlib import OpenNetwork, Station, explore, solve
+from qlib.display.explorer import Explorer
+from qlib.display.style import BLUE, INK, ORANGE, SKY
+
+SUPPORT = OpenNetwork(
+    [
+        Station("help desk", rate=15),
+        Station("engineer", rate=9),
+        Station("accounts", rate=10),
+        Station("tester", rate=14),
+    ],
+    arrivals={"help desk": 7, "accounts": 3, "tester": 2},
+    routing={
+        "help desk": {"help desk": 0.2, "engineer": 0.3, "accounts": 0.2},
+        "engineer": {"tester": 1},
+        "accounts": {"help desk": 0.2},
+        "tester": {"engineer": 0.5},
+    },
+)
+
+
+def explore_rounds() -> Explorer:
+    """The traffic equations, solved by adding γ, γR, γR², ..."""
+
+    def plot(ax: Axes, rounds: int = 1) -> str:
+        added = [
+            SUPPORT.arrivals @ np.linalg.matrix_power(SUPPORT.routing, n) for n in range(rounds)
+        ]
+        total, names = np.sum(added, axis=0), SUPPORT.names
+        ax.bar(names, total - added[-1], 0.6, color=BLUE, label="earlier rounds")
+        ax.bar(names, added[-1], 0.6, bottom=total - added[-1], color=ORANGE, label="this round")
+        x, speeds = np.arange(len(names)), [station.rate for station in SUPPORT]
+        ax.hlines(speeds, x - 0.38, x + 0.38, color=INK, linewidth=2.5, label="can handle (μ)")
+        ax.set(ylabel="visits a day", ylim=(0, 16))
+        return f"So far λ = ({', '.join(f'{rate:.2f}' for rate in total)})."
+
+    return explore(
+        plot,
+        rounds=(1, 25),
+        labels={"rounds": "rounds of visits"},
+        alt="A bar of visits for each station, under a line that marks its speed.",
+    )
+
+
+def explore_remedies() -> Explorer:
+    """The support team's piles, with more engineers, fewer failures or more business."""
+
+    def plot(
+        panels: tuple[Axes, Axes], engineers: int = 1, failing: float = 0.5, growth: int = 0
+    ) -> str:
+        loads, piles = panels
+        routing = SUPPORT.routing.copy()
+        routing[SUPPORT.names.index("tester"), SUPPORT.names.index("engineer")] = failing
+        team = SUPPORT.replace(routing=routing, arrivals=SUPPORT.arrivals * (1 + growth / 100))
+        result = solve(team.with_station("engineer", servers=engineers))
+        stations = list(result)[::-1]
+        names = [station.name for station in stations]
+        loads.barh(names, [float(station.utilization) for station in stations], color=SKY)
+        loads.set(xlabel="load ρ", xlim=(0, 1))
+        piles.barh(names, [float(station.L) for station in stations], color=BLUE)
+        highest = max(float(station.L) for station in stations)
+        piles.set(xlabel="mean tickets L", xlim=(0, 10 * np.ceil(highest / 10)))
+        return f"{result.L:.1f} tickets are open, and a ticket takes {result.W:.3f} days."
+
+    return explore(
+        plot,
+        engineers=(1, 3),
+        failing=(0.1, 0.6, 0.05),
+        growth=(0, 50, 5),
+        labels={"failing": "share of tests that fail", "growth": "growth in business (%)"},
+        panels=2,
+        height=280,
+        alt="Bars of each station's load and of its mean number of tickets.",
+    )

@@ -1,0 +1,82 @@
+"""The example and figures of lesson 07: closed networks."""
+
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from qlib import ClosedNetwork, Station, explore, solve
+from qlib.display.explorer import Explorer
+from qlib.display.style import BLUE, GREY, INK, ORANGE
+from qlib.model.numbers import Number
+
+
+def workshop(machines: int = 2, to_local: Number = Fraction(3, 4)) -> ClosedNetwork:
+    """The machines, the local mechanic and the specialist of lecture 33."""
+    return ClosedNetwork(
+        [
+            Station("running", rate=2, servers=machines),
+            Station("local", rate=1),
+            Station("specialist", rate=3),
+        ],
+        routing={
+            "running": {"local": to_local, "specialist": 1 - to_local},
+            "local": {"running": "2/3", "specialist": "1/3"},
+            "specialist": {"running": 1},
+        },
+        population=machines,
+    )
+
+
+def explore_two_stations() -> Explorer:
+    """Relative loads beside utilisations and queue lengths, for two single servers."""
+
+    def plot(panels: tuple[Axes, Axes], population: int = 3, load: float = 0.8) -> str:
+        busy, present = panels
+        stations = [Station("1", mean_time=1), Station("2", mean_time=load)]
+        result = solve(ClosedNetwork(stations, [[0, 1], [1, 0]], population))
+        names, utilizations = ["station 1", "station 2"], [s.utilization for s in result]
+        busy.bar(names, utilizations, 0.6, color=BLUE, label="utilisation")
+        busy.hlines([1, load], [-0.38, 0.62], [0.38, 1.38], color=INK, label="relative load")
+        busy.set(ylabel="share of time, or relative load", ylim=(0, 1.55))
+        present.bar(names, [station.L for station in result], 0.6, color=ORANGE)
+        present.set(ylabel="mean number present", ylim=(0, 30))
+        return (
+            f"G(N − 1)/G(N) = {utilizations[0]:.3f}, "
+            f"so the utilisations are {utilizations[0]:.3f} and {utilizations[1]:.3f}."
+        )
+
+    return explore(
+        plot,
+        population=(1, 30),
+        load=(0.3, 1.5, 0.1),
+        labels={"population": "population N", "load": "relative load ρ₂"},
+        panels=2,
+        alt="Left: each station's utilisation, under a line at its relative load. Right: its mean "
+        "number of customers.",
+    )
+
+
+def explore_routing() -> Explorer:
+    """Machines running, against the share of failures sent to the local mechanic."""
+    shares = np.linspace(0, 1, 21)
+
+    @cache
+    def running(machines: int, share: float) -> float:
+        return float(solve(workshop(machines, share))["running"].busy)
+
+    def plot(ax: Axes, share: float = 0.75, machines: int = 2) -> str:
+        ax.plot(shares, [running(machines, x) for x in shares], color=GREY)
+        ax.plot(share, running(machines, share), "o", color=ORANGE, markersize=10, clip_on=False)
+        ax.set(xlabel="share of failures sent to the local mechanic, r₁₂", xlim=(0, 1))
+        ax.set(ylabel="mean machines running", ylim=(0, 1.8))
+        return f"On average {running(machines, share):.3f} of the {machines} machines are running."
+
+    return explore(
+        plot,
+        share=(0.0, 1.0, 0.05),
+        machines=[2, 4, 8],
+        labels={"share": "sent to the local mechanic, r₁₂"},
+        alt="With two machines the curve falls all the way. With eight it has a peak.",
+    )

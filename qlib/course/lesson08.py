@@ -1,0 +1,122 @@
+"""Figures for lesson 08: the convolution algorithm."""
+
+import math
+import sys
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from qlib import ClosedNetwork, Station, convolution, explore
+from qlib.course.lesson07 import workshop
+from qlib.display.explorer import Explorer
+from qlib.display.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, PAPER, RED
+from qlib.model.numbers import Number
+
+TINTS = "#A9D8F5", "#FBD98A", "#A5E3CF"  # light enough to read black type on
+
+
+def ring(loads: Sequence[Number], population: int) -> ClosedNetwork:
+    """Single servers in a circle, with `loads` as their mean service times."""
+    stations = [Station(f"station {i}", mean_time=load) for i, load in enumerate(loads, 1)]
+    return ClosedNetwork(stations, np.roll(np.eye(len(loads)), 1, axis=1), population)
+
+
+def explore_table() -> Explorer:
+    """The lecture's table, filled one cell at a time, with the terms in use lit up."""
+    shop = workshop()
+    table = convolution(shop, reference="local", exact=True)
+    order = list(product((1, 2, 3), range(shop.population + 1)))  # (m, n), column by column
+    f = {(m, n): table.f(shop.names[m - 1], n) for m, n in order}
+
+    def cell(ax: Axes, x: float, n: int, text: object, fill: str, is_new: bool = False) -> None:
+        edge, width = (INK, 2.5) if is_new else (PALE, 1)
+        corners = np.add([x, n], 0.46 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]))
+        ax.fill(*corners.T, facecolor=fill, edgecolor=edge, linewidth=width)
+        ax.text(x, n, str(text), ha="center", va="center", fontsize=12, color=INK)
+
+    def plot(ax: Axes, step: int = 5) -> str:
+        m, n = order[step - 1]
+        terms = range(n + 1) if m > 1 else [n]
+        lit_f = {(m, j): TINTS[j] for j in terms}
+        lit_g = {(m - 1, n - j): TINTS[j] for j in terms}
+        for i, (column, row) in enumerate(order):
+            cell(ax, column, row, f[column, row], lit_f.get((column, row), PAPER))
+            entry = table.g(column, row) if i < step else ""
+            cell(ax, column + 3.6, row, entry, lit_g.get((column, row), PAPER), i == step - 1)
+        ax.set(xlim=(0.4, 7.2), ylim=(2.6, -0.6), yticks=range(3))
+        ax.set_yticklabels([f"n = {row}" for row in range(3)], fontsize=11)
+        headings = [f"{letter}{index}(n)" for letter in "fg" for index in "₁₂₃"]
+        ax.set_xticks([1, 2, 3, 4.6, 5.6, 6.6], headings, fontsize=12)
+        ax.tick_params(length=0, labeltop=True, labelbottom=False)
+        ax.grid(False)
+        ax.spines[:].set_visible(False)
+
+        here, before = "₁₂₃"[m - 1], "₁₂₃"[m - 2]
+        if m == 1:
+            return f"g₁({n}) = f₁({n})\n= {table.g(m, n)}, since the first column is a copy."
+        symbols = " + ".join(f"f{here}({j}) g{before}({n - j})" for j in terms)
+        numbers = " + ".join(f"{f[m, j]} × {table.g(m - 1, n - j)}" for j in terms)
+        return f"g{here}({n}) = {symbols}\n= {numbers} = {table.g(m, n)}"
+
+    return explore(
+        plot,
+        step=(1, len(order)),
+        height=260,
+        alt="The factors f on the left and the table g on the right. The cell being filled is "
+        "outlined, and each pair of numbers multiplied for it shares a colour.",
+    )
+
+
+def explore_work() -> Explorer:
+    """Multiplications needed for G(N), by listing the states and by convolution."""
+
+    def plot(ax: Axes, stations: int = 3, customers: int = 2) -> str:
+        k, N = stations, customers
+        work = {
+            "list every state": (k - 1) * math.comb(N + k - 1, k - 1),
+            "convolution": (k - 1) * (N + 1) * (N + 2) // 2,
+            "single-server form": N * k,
+        }
+        ax.barh(list(work)[::-1], np.log10(list(work.values()))[::-1], color=[GREEN, BLUE, ORANGE])
+        names = ["1", "thousand", "million", "billion", "10¹²", "10¹⁵", "10¹⁸"]
+        ax.set(xlabel="multiplications", xlim=(0, 18), xticks=range(0, 19, 3), xticklabels=names)
+        return "; ".join(f"{method}: {count:,}" for method, count in work.items())
+
+    return explore(
+        plot,
+        stations=(2, 12),
+        customers=[2, 5, 10, 20, 50, 100],
+        labels={"stations": "stations k", "customers": "customers N"},
+        height=240,
+        alt="Three bars on a logarithmic scale. Only that for listing the states grows quickly.",
+    )
+
+
+def explore_overflow() -> Explorer:
+    """log G(n) for the factory, with every load multiplied by one scale."""
+    loads, populations = np.linspace(1, 1.9, 10), np.array([1, 10, 25, 50, *range(100, 2001, 100)])
+    digits = np.array([convolution(ring(list(loads), n)).log_G for n in populations]) / math.log(10)
+    limit = sys.float_info.max_10_exp
+
+    def plot(ax: Axes, scale: float = 1) -> str:
+        scaled = digits + populations * math.log10(scale)
+        fits = abs(scaled[-1]) < limit
+        ax.fill_between([0, 2000], -limit, limit, color=PALE, label="what a float can hold")
+        ax.plot(populations, scaled, color=BLUE if fits else RED, linewidth=2.5)
+        ax.plot([0, 2000], [0, 0], color=GREY, linewidth=0.8)
+        ax.set(xlabel="population n", ylabel="log₁₀ G(n)", xlim=(0, 2000), ylim=(-800, 800))
+        verdict = "fits" if fits else "overflows" if scaled[-1] > 0 else "sinks to 0"
+        return (
+            f"The largest load is {scale * loads[-1]:.2f}. "
+            f"log₁₀ G(2000) = {scaled[-1]:.0f}, so G {verdict}."
+        )
+
+    return explore(
+        plot,
+        scale=(0.2, 1.2, 0.01),
+        labels={"scale": "scale s"},
+        alt="The logarithm of G is nearly a straight line, which leaves the band that a float can "
+        "hold unless the scale is near 0.53.",
+    )

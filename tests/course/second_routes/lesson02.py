@@ -1,0 +1,51 @@
+import numpy as np
+from scipy.linalg import expm
+
+from qlib import Station, simulate, tandem
+from tests.course.second_routes import by_chain, confirms, letters, looks_poisson
+
+
+@confirms("02-quiet-door")
+def the_chain_with_departures_removed(customers, clerks, rate, minutes):
+    office = tandem(Station("o", rate=rate, servers=clerks), arrival_rate=customers)
+    n = np.arange(401)
+    silent = np.diag(-customers - rate * np.minimum(n, clerks)) + customers * np.eye(401, k=1)
+    return (by_chain(office, 400)["o"].pmf(n) @ expm(silent * minutes / 60)).sum()
+
+
+@confirms("02-both-queues", rel=1e-4, variants=2)
+def both_queues(patients, desk, nurse):
+    clinic = tandem(Station("d", rate=desk), Station("n", rate=nurse), arrival_rate=patients)
+    return by_chain(clinic, 70).probability((2, 1))
+
+
+@confirms("02-watching-the-door")
+def watching_the_door():
+    ratios = []
+    for rate in (9, 15):
+        run = simulate(tandem(Station("s", rate=rate), arrival_rate=6), until=150_000, seed=1)
+        out, looks = run.departures("s"), np.arange(run.warmup + 1, run.until, 0.1)
+        burst = np.searchsorted(out, looks) - np.searchsorted(out, looks - 1 / 6) == 5
+        ratios.append(run.counts(looks[burst]).mean() / run.L)
+    low, high = min(ratios), max(ratios)
+    return letters(low > 1.1, high < 0.9, 0.9 < low <= high < 1.1, high - low > 0.2)
+
+
+@confirms("02-still-poisson")
+def still_poisson():
+    def poisson_at_six(**station):
+        run = simulate(tandem(Station("s", **station), arrival_rate=6), until=12_000, seed=1)
+        return looks_poisson(run.exits()) and abs(run["s"].throughput - 6) < 0.1
+
+    return letters(
+        poisson_at_six(rate=2.5, servers=3),
+        poisson_at_six(rate=5),
+        poisson_at_six(rate=12, scv=0),
+        poisson_at_six(rates=[4, 9]),
+        poisson_at_six(rate=8, capacity=3),
+    )
+
+
+@confirms("02-known-busy")
+def an_arrival_and_then_a_service(patients, rate, minutes):
+    return expm(np.array([[-patients, patients], [0, -rate]]) * minutes / 60)[0].sum()
