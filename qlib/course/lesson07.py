@@ -36,11 +36,11 @@ def explore_two_stations() -> Explorer:
         busy, present = panels
         stations = [Station("1", mean_time=1), Station("2", mean_time=load)]
         result = solve(ClosedNetwork(stations, [[0, 1], [1, 0]], population))
-        names, utilizations = ["station 1", "station 2"], [s.utilization for s in result]
+        names, utilizations = ["station 1", "station 2"], [float(s.utilization) for s in result]
         busy.bar(names, utilizations, 0.6, color=BLUE, label="utilisation")
         busy.hlines([1, load], [-0.38, 0.62], [0.38, 1.38], color=INK, label="relative load")
         busy.set(ylabel="share of time, or relative load", ylim=(0, 1.55))
-        present.bar(names, [station.L for station in result], 0.6, color=ORANGE)
+        present.bar(names, [float(station.L) for station in result], 0.6, color=ORANGE)
         present.set(ylabel="mean number present", ylim=(0, 30))
         return (
             f"G(N − 1)/G(N) = {utilizations[0]:.3f}, "

@@ -29,7 +29,7 @@ def explore_options() -> Explorer:
         }
         best = max(saved, key=saved.__getitem__)
         colours = [ORANGE if name == best else BLUE for name in saved]
-        ax.barh(list(saved), list(saved.values()), color=colours)
+        ax.barh(list(saved), [float(minutes) for minutes in saved.values()], color=colours)
         ax.set(xlabel="minutes saved by one more", xlim=(0, 40 * math.ceil(saved[best] / 40)))
         return f"A visit takes {now:.0f} minutes. One more at '{best}' saves {saved[best]:.1f}."
 

@@ -115,7 +115,7 @@ def _departure(space: StateSpace, keys: "_Keys", states: Ints, i: int) -> Ints:
                 line = waiting[here, j]
                 waiting[here, j], free[here] = space.lines[j].rest[line], space.lines[j].first[line]
                 change[here] += keys.line[j] * (waiting[here, j] - line)
-    return change - keys.customer[free]
+    return np.asarray(change - keys.customer[free])
 
 
 class _Keys:

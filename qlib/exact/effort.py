@@ -43,7 +43,7 @@ def affordable_flows(net: Network, exact: bool) -> NDArray[Any]:
         for n in range(len(linked) - 1, 0, -1):  # a rehearsal of the elimination
             changed = np.outer(linked[:n, n], linked[n, :n])
             linked[:n, :n] |= changed
-            operations += np.count_nonzero(changed)
+            operations += int(changed.sum())
         length = sum(math.log2(math.lcm(*(r.denominator for r in row))) for row in rows)
         require_affordable(3 * operations, length / 2)
     return flows(net, exact)

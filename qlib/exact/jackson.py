@@ -21,7 +21,7 @@ def entangled_stations(net: OpenNetwork) -> list[str]:
     """
     links = (net.routing > 0) & net.reached[:, None]
     np.fill_diagonal(links, False)
-    felt = links.any(axis=1) | (links.any(axis=0) & (net.blocking != "rejection"))
+    felt = np.asarray(links.any(axis=1) | (links.any(axis=0) & (net.blocking != "rejection")))
     return [s.name for s, linked in zip(net, felt, strict=True) if linked and s.capacity < math.inf]
 
 

@@ -91,7 +91,7 @@ def log(x: Series) -> float:
 def products(ratios: Series) -> Series:
     """1, r_1, r_1 r_2, r_1 r_2 r_3, ..."""
     if not isinstance(ratios, Wide):
-        return np.cumprod(np.append(Fraction(1), ratios))
+        return np.cumprod(np.array([Fraction(1), *ratios]))
     exponent = np.rint(np.cumsum(np.append(0, np.log2(ratios.mantissa) + ratios.exponent)))
     steps = ratios.in_units(exponent[1:] - exponent[:-1])
     return Wide(np.cumprod(np.append(1, steps)), exponent)
