@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from qlib.display.explorer import explore
     from qlib.display.style import axes
     from qlib.exact.buzen import convolution
-    from qlib.exact.chain import markov_chain
+    from qlib.exact.chains.chain import markov_chain
     from qlib.exact.mean_values import bounds, mva
     from qlib.exact.reversal import reverse
     from qlib.exact.solver import solve
@@ -42,7 +42,7 @@ _HOMES = {
     "exercise": "course.exercises",
     "explain": "display.explanation",
     "explore": "display.explorer",
-    "markov_chain": "exact.chain",
+    "markov_chain": "exact.chains.chain",
     "mva": "exact.mean_values",
     "reverse": "exact.reversal",
     "simulate": "simulation",

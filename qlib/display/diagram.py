@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from qlib.display.drawing.network import NetworkDiagram
 from qlib.display.drawing.states import StateDiagram
 from qlib.display.picture import Picture
-from qlib.exact.chain import MarkovChain
+from qlib.exact.chains.chain import MarkovChain
 from qlib.model import ModelError, Network, Station, require_network
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.linalg import expm
+from tests.exact.chains.oracle import line
 
 from qlib import (
     ClosedNetwork,
@@ -13,8 +14,7 @@ from qlib import (
     markov_chain,
     tandem,
 )
-from qlib.exact import chain_iteration, chain_stationary, chain_transient
-from tests.exact.chain_oracle import line
+from qlib.exact.chains import iteration, stationary, transient
 
 METHODS = ["by_state_reduction", "by_sparse_lu", "by_iteration"]
 
@@ -39,19 +39,19 @@ def test_each_method_gets_every_digit_of_every_probability(method, ratio, monkey
 
     chain = markov_chain(stiff_ring(ratio, 22))
     for other in set(METHODS) - {method}:
-        solver = getattr(chain_stationary, other)
-        monkeypatch.setattr(chain_stationary, other, fails_on_the_whole_chain(solver))
+        solver = getattr(stationary, other)
+        monkeypatch.setattr(stationary, other, fails_on_the_whole_chain(solver))
     assert_is_the_rings_product_form(chain)
 
 
 def test_a_breakdown_of_the_iteration_is_survived(monkeypatch):
-    monkeypatch.setattr(chain_iteration, "bicgstab", lambda A, b, **_: (b * np.nan, -10))
+    monkeypatch.setattr(iteration, "bicgstab", lambda A, b, **_: (b * np.nan, -10))
     assert_is_the_rings_product_form(markov_chain(stiff_ring(2, 22)))
 
 
 def test_a_wrong_answer_is_never_returned(monkeypatch):
     for method in METHODS:
-        monkeypatch.setattr(chain_stationary, method, lambda flows, *_: np.zeros(flows.size))
+        monkeypatch.setattr(stationary, method, lambda flows, *_: np.zeros(flows.size))
     with pytest.raises(ModelError, match="could not be solved accurately"):
         markov_chain(line([1, 2], 3, 1)).stationary()
 
@@ -102,7 +102,7 @@ def test_a_huge_time_gives_the_steady_state(net):
 
 @pytest.mark.parametrize("most_squared", [0, 1_500])
 def test_a_deadlock_comes_in_the_end(most_squared, monkeypatch):
-    monkeypatch.setattr(chain_transient, "MOST_STATES_SQUARED", most_squared)
+    monkeypatch.setattr(transient, "MOST_STATES_SQUARED", most_squared)
     chain = markov_chain(OpenNetwork(line([1, 1], 1, 1).stations, [1, 0], [[0, 1], [0.5, 0]]))
     early, late = chain.transient([5, 1e100])[:, chain.index("(b,b)")]
     assert early == pytest.approx(expm(5 * chain.generator.toarray())[0, chain.index("(b,b)")])
@@ -113,7 +113,7 @@ def test_transient_limits(monkeypatch):
     chain = markov_chain(line([1], 5_000, 1))
     with pytest.raises(TooLargeError, match="fewer times"):
         chain.transient(np.arange(6_000))
-    monkeypatch.setattr(chain_transient, "MAX_WORK", 10**7)
+    monkeypatch.setattr(transient, "MAX_WORK", 10**7)
     with pytest.raises(TooLargeError, match="still changing"):
         chain.transient(1e9)
 

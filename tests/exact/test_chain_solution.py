@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from tests.exact.chains.oracle import line, random_network
 
 from qlib import (
     ClosedNetwork,
@@ -19,10 +20,9 @@ from qlib import (
     solve,
     tandem,
 )
-from qlib.exact import chain_states
-from qlib.exact.chain_solution import solve_by_chain
+from qlib.exact.chains import states
+from qlib.exact.chains.solution import solve_by_chain
 from tests.cases import assert_agrees, each_case, network
-from tests.exact.chain_oracle import line, random_network
 
 A, B, C = (Station(name, rate=1) for name in "abc")
 TIGHT = B.replace(capacity=1)
@@ -129,7 +129,7 @@ def test_unstable_networks(stations, rate, message):
 
 
 def test_a_queue_too_long_for_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(chain_states, "MAX_STATES", 2_000)
+    monkeypatch.setattr(states, "MAX_STATES", 2_000)
     with pytest.raises(TooLargeError, match=r"queue at 'a' is too long.*simulate"):
         solve_by_chain(tandem(A, TIGHT, arrival_rate=0.666))
 

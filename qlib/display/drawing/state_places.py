@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
 from qlib.display.drawing.sheet import Points
-from qlib.exact.chain import MarkovChain
+from qlib.exact.chains.chain import MarkovChain
 from qlib.model import ClosedNetwork
 
 LONGEST_ROW = 11

@@ -14,7 +14,7 @@ from qlib.display.drawing.state_places import free_places, regular_places
 from qlib.display.drawing.symbol import SERVER_FILL
 from qlib.display.drawing.wording import plural
 from qlib.display.style import BLUE, INK, RED
-from qlib.exact.chain import MarkovChain, unlimited
+from qlib.exact.chains.chain import MarkovChain, unlimited
 from qlib.model import TooLargeError
 from qlib.model.names import listed
 

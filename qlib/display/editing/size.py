@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from qlib.exact.chain import markov_chain, unlimited
-from qlib.exact.chain_deadlock import require_no_deadlock
-from qlib.exact.chain_stability import require_flows_fit, require_queue_drains
-from qlib.exact.chain_states import StateSpace
+from qlib.exact.chains.chain import markov_chain, unlimited
+from qlib.exact.chains.deadlock import require_no_deadlock
+from qlib.exact.chains.stability import require_flows_fit, require_queue_drains
+from qlib.exact.chains.states import StateSpace
 from qlib.exact.solver import has_product_form
 from qlib.model import ClosedNetwork, Network, TooLargeError
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from qlib.exact.chain import markov_chain, unlimited
-from qlib.exact.chain_deadlock import require_no_deadlock
-from qlib.exact.chain_stability import require_flows_fit
+from qlib.exact.chains.chain import markov_chain, unlimited
+from qlib.exact.chains.deadlock import require_no_deadlock
+from qlib.exact.chains.stability import require_flows_fit
 from qlib.exact.solver import has_product_form, solve
 from qlib.model import ClosedNetwork, ModelError, Network, TooLargeError
 from qlib.results import Result, StationResult

@@ -9,8 +9,8 @@ from qlib.display.steps.lines import Line, equation, worked
 from qlib.display.steps.page import MOST_WORKED, Page, decimal_cell, numbered
 from qlib.display.steps.terms import Term, fixed, known, scaled, times, total
 from qlib.display.steps.totals import write_summary, write_totals
-from qlib.exact.chain import MarkovChain, markov_chain, unlimited
-from qlib.exact.chain_equations import Equation
+from qlib.exact.chains.chain import MarkovChain, markov_chain, unlimited
+from qlib.exact.chains.equations import Equation
 from qlib.exact.solver import solve
 from qlib.model import ClosedNetwork, OpenNetwork
 from qlib.model.numbers import as_fraction

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import sparse
 
-from qlib.exact.chain import markov_chain
-from qlib.exact.chain_stationary import solve_balance
+from qlib.exact.chains.chain import markov_chain
+from qlib.exact.chains.stationary import solve_balance
 from qlib.model import Network, OpenNetwork, TooLargeError, UnstableError
 from qlib.model.numbers import ROUNDING
 from qlib.model.reach import downstream

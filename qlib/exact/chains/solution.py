@@ -2,11 +2,11 @@
 
 import math
 
-from qlib.exact.chain import MarkovChain, markov_chain, require_exponential, unlimited
-from qlib.exact.chain_deadlock import require_no_deadlock
-from qlib.exact.chain_flows import Floats, sums
-from qlib.exact.chain_measures import measure
-from qlib.exact.chain_stability import require_flows_fit, require_queue_drains
+from qlib.exact.chains.chain import MarkovChain, markov_chain, require_exponential, unlimited
+from qlib.exact.chains.deadlock import require_no_deadlock
+from qlib.exact.chains.flows import Floats, sums
+from qlib.exact.chains.measures import measure
+from qlib.exact.chains.stability import require_flows_fit, require_queue_drains
 from qlib.model import ModelError, Network, TooLargeError, require_network
 from qlib.model.names import listed
 from qlib.results import Result

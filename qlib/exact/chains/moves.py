@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qlib.exact.chain_states import Ints, StateSpace
+from qlib.exact.chains.states import Ints, StateSpace
 from qlib.model import ModelError, Network, OpenNetwork, TooLargeError
 
 MAX_MOVES = 5_000_000

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from qlib.exact.chain_states import Ints
+from qlib.exact.chains.states import Ints
 from qlib.model import Network
 
 Floats = NDArray[np.float64]

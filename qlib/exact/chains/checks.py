@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from qlib.exact.chain_labels import State, label
+from qlib.exact.chains.labels import State, label
 from qlib.model import ModelError
 from qlib.model.numbers import Number, read_amount
 from qlib.results import ShownAsTable, Table

@@ -9,17 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from qlib.exact import chain_checks
-from qlib.exact.chain_checks import Check, Guess
-from qlib.exact.chain_deadlock import can_deadlock, require_no_deadlock
-from qlib.exact.chain_elimination import in_fractions, require_few_for_fractions
-from qlib.exact.chain_equations import BalanceEquations, Symbols, Transition
-from qlib.exact.chain_labels import State, label, name_states
-from qlib.exact.chain_measures import measure
-from qlib.exact.chain_moves import list_moves, move_rates
-from qlib.exact.chain_states import StateSpace
-from qlib.exact.chain_stationary import solve_balance
-from qlib.exact.chain_transient import evolve
+from qlib.exact.chains import checks
+from qlib.exact.chains.checks import Check, Guess
+from qlib.exact.chains.deadlock import can_deadlock, require_no_deadlock
+from qlib.exact.chains.elimination import in_fractions, require_few_for_fractions
+from qlib.exact.chains.equations import BalanceEquations, Symbols, Transition
+from qlib.exact.chains.labels import State, label, name_states
+from qlib.exact.chains.measures import measure
+from qlib.exact.chains.moves import list_moves, move_rates
+from qlib.exact.chains.states import StateSpace
+from qlib.exact.chains.stationary import solve_balance
+from qlib.exact.chains.transient import evolve
 from qlib.model import ClosedNetwork, ModelError, Network, require_network
 from qlib.model.names import listed, position
 from qlib.model.numbers import Number, read_amount, read_count
@@ -139,7 +139,7 @@ class MarkovChain(ShownAsTable):
 
         The guess need not sum to 1. States at the cut are left out.
         """
-        return chain_checks.global_balance(self._rates, *self._for_check(guess))
+        return checks.global_balance(self._rates, *self._for_check(guess))
 
     def check_detailed_balance(self, guess: Guess | None = None) -> Check:
         """Reversibility: whether p(m) q(m,n) = p(n) q(n,m). With no guess, p is solved for."""
@@ -149,7 +149,7 @@ class MarkovChain(ShownAsTable):
                 "fail. Give the uncut one: check_detailed_balance(solve(net).probability)."
             )
         p = self.stationary() if guess is None else guess
-        return chain_checks.detailed_balance(self._rates, *self._for_check(p))
+        return checks.detailed_balance(self._rates, *self._for_check(p))
 
     def check_reversal(self, guess: Guess, reversed_network: Network) -> Check:
         """The guessing theorem (Kelly's lemma), with q* the rates of `reversed_network`.
@@ -158,7 +158,7 @@ class MarkovChain(ShownAsTable):
         then the guess p is stationary, and q* is the chain in reversed time.
         """
         starred = self._on_same_states(reversed_network)
-        return chain_checks.guessing_theorem(self._rates, starred, *self._for_check(guess))
+        return checks.guessing_theorem(self._rates, starred, *self._for_check(guess))
 
     @cached_property
     def _places(self) -> dict[str, int]:
@@ -183,13 +183,13 @@ class MarkovChain(ShownAsTable):
             listing = label(tuple(start)) not in self._places
         if not listing and not isinstance(start, Mapping):
             return np.eye(1, len(self), 0 if start is None else self.index(start)).ravel()
-        p = chain_checks.read_weights(start, self.states, self.index, "start")
+        p = checks.read_weights(start, self.states, self.index, "start")
         if not math.isclose(p.sum(), 1):
             raise ModelError(f"The probabilities in start sum to {p.sum():.12g}. Make that 1.")
         return p
 
     def _for_check(self, guess: Guess) -> tuple[Any, NDArray[np.bool_], NDArray[np.float64]]:
-        p = chain_checks.read_weights(guess, self.states, self.index, "guess")
+        p = checks.read_weights(guess, self.states, self.index, "guess")
         return self.states, self._at_cut, p
 
     def _on_same_states(self, other: Network) -> Any:

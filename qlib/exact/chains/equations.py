@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qlib.exact.chain_labels import State, name_states
-from qlib.exact.chain_moves import OUTSIDE, Moves, routes
-from qlib.exact.chain_states import Ints, StateSpace
+from qlib.exact.chains.labels import State, name_states
+from qlib.exact.chains.moves import OUTSIDE, Moves, routes
+from qlib.exact.chains.states import Ints, StateSpace
 
 MOST_SHOWN = 20
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qlib.exact.chain_moves import OUTSIDE, routes, service_rates
-from qlib.exact.chain_states import Ints, StateSpace
+from qlib.exact.chains.moves import OUTSIDE, routes, service_rates
+from qlib.exact.chains.states import Ints, StateSpace
 from qlib.model import OpenNetwork
 from qlib.model.numbers import Number
 from qlib.results import Result, StationResult

@@ -10,7 +10,7 @@ from collections import Counter
 
 import numpy as np
 
-from qlib.exact.chain_states import StateSpace
+from qlib.exact.chains.states import StateSpace
 
 State = tuple[int | str, ...]
 

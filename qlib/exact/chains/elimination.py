@@ -11,8 +11,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
-from qlib.exact.chain_flows import NEGLIGIBLE, Floats, Flows
-from qlib.exact.chain_states import Ints
+from qlib.exact.chains.flows import NEGLIGIBLE, Floats, Flows
+from qlib.exact.chains.states import Ints
 from qlib.model import TooLargeError
 from qlib.model.traffic import balance
 

@@ -13,8 +13,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, bicgstab, splu
 
-from qlib.exact.chain_flows import NEGLIGIBLE, Floats, Flows, within
-from qlib.exact.chain_states import Ints
+from qlib.exact.chains.flows import NEGLIGIBLE, Floats, Flows, within
+from qlib.exact.chains.states import Ints
 
 AIM = 1e-11
 ENOUGH = 1e-10  # once rounding stops all progress

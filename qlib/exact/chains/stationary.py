@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from qlib.exact.chain_elimination import by_sparse_lu, by_state_reduction, narrow_order
-from qlib.exact.chain_flows import Floats, Flows, station_groups
-from qlib.exact.chain_iteration import by_iteration
-from qlib.exact.chain_states import Ints
+from qlib.exact.chains.elimination import by_sparse_lu, by_state_reduction, narrow_order
+from qlib.exact.chains.flows import Floats, Flows, station_groups
+from qlib.exact.chains.iteration import by_iteration
+from qlib.exact.chains.states import Ints
 from qlib.model import ModelError, Network
 
 TOLERANCE = 1e-9  # in the balance of each state, relative to its own flow

@@ -1,0 +1,1 @@
+"""The Markov chain of a network: its states, its moves and its distribution."""
