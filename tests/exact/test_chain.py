@@ -5,7 +5,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from tests.exact.chains.oracle import explore, has_stuck_station, line, random_network
 
 from qlib import (
     ClosedNetwork,
@@ -17,6 +16,7 @@ from qlib import (
     markov_chain,
     tandem,
 )
+from tests.exact.chain_oracle import explore, has_stuck_station, line, random_network
 
 LECTURE = line([1, 1], 1, 1)
 QUEUE = tandem(Station("desk", rate=2), arrival_rate=1)

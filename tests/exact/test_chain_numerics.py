@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from scipy.linalg import expm
-from tests.exact.chains.oracle import line
 
 from qlib import (
     ClosedNetwork,
@@ -15,6 +14,7 @@ from qlib import (
     tandem,
 )
 from qlib.exact.chains import iteration, stationary, transient
+from tests.exact.chain_oracle import line
 
 METHODS = ["by_state_reduction", "by_sparse_lu", "by_iteration"]
 

@@ -6,7 +6,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from tests.exact.chains.oracle import line, random_network
 
 from qlib import (
     ClosedNetwork,
@@ -23,6 +22,7 @@ from qlib import (
 from qlib.exact.chains import states
 from qlib.exact.chains.solution import solve_by_chain
 from tests.cases import assert_agrees, each_case, network
+from tests.exact.chain_oracle import line, random_network
 
 A, B, C = (Station(name, rate=1) for name in "abc")
 TIGHT = B.replace(capacity=1)

@@ -4,7 +4,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from tests.exact.chains.oracle import line, random_network
 
 from qlib import (
     ClosedNetwork,
@@ -17,6 +16,7 @@ from qlib import (
     solve,
     tandem,
 )
+from tests.exact.chain_oracle import line, random_network
 
 PAIR = tandem(Station("a", rate=2), Station("b", rate=3), arrival_rate=1)
 
