@@ -23,8 +23,8 @@ def lattice() -> Picture:
     ax = figure.add_axes((0, 0, 1, 1), xlim=(-0.5, 4.9), ylim=(-0.3, 2.45))
     ax.set_axis_off()
     moves = {
-        (1, 0): (BLUE, "λ: an arrival"),
-        (-1, 1): (GREEN, "μ₁: desk to nurse"),
+        (1, 0): (GREEN, "λ: an arrival"),
+        (-1, 1): (BLUE, "μ₁: desk to nurse"),
         (0, -1): (RED, "μ₂: a departure"),
     }
     states = list(product(range(4), range(3)))

@@ -17,9 +17,9 @@ def explore_joint() -> Explorer:
         stations = Station("1", rate=1 / first), Station("2", rate=1 / second)
         line, n = tandem(*stations, arrival_rate=1), np.arange(7)
         counts = simulate(line, until=40_000, seed=1).counts(np.linspace(2000, 40_000, 20_000))
-        seen = np.histogramdd(counts, bins=[np.arange(len(n) + 1) - 0.5] * 2)[0] / len(counts)
-        result = solve(line)
-        product = np.outer(np.asarray(result["1"].pmf(n)), np.asarray(result["2"].pmf(n)))
+        tally, _ = np.histogramdd(counts, bins=[np.arange(len(n) + 1) - 0.5] * 2)
+        seen = np.array(tally / len(counts))
+        product = np.outer(*(station.pmf(n) for station in solve(line)))
         titles = "simulated joint distribution", "product of the marginals"
         x, y = np.meshgrid(n, n, indexing="ij")
         for ax, p, title, colour in zip(

@@ -43,8 +43,8 @@ def explore_feedback() -> Explorer:
 
 def explore_film() -> Explorer:
     """A stretch of a simulation and its mirror image in time."""
-    span = 16
-    first, second = Station("first", rate=1.4), Station("second", rate=1.4)
+    span = 10
+    first, second = Station("first", rate=1.5), Station("second", rate=1.5)
     lines = {"one queue": (first,), "two in series": (first, second)}
 
     def plot(
@@ -57,12 +57,14 @@ def explore_film() -> Explorer:
         t = np.linspace(0, span, 500)
         counts = run.counts(200 + t)
         forwards = int(run.counts(100)[0]) % 2  # which panel: as good as the toss of a coin
+        top = max(4, counts.max()) + 0.5
         for side, ax in enumerate(panels):
             shown = counts if side == forwards else counts[::-1]
             for i, (station, colour) in enumerate(zip(stations, (BLUE, GREEN), strict=False)):
                 # The two paths are set a little apart, so that neither hides the other.
-                ax.plot(t, shown[:, i] + 0.08 * i, color=colour, label=station.name)
-            ax.set(xlabel="time", ylabel="number present", xlim=(0, span), ylim=(-0.3, 10))
+                path = shown[:, i] + 0.012 * top * i
+                ax.plot(t + 0.06 * i, path, color=colour, label=station.name, linewidth=1.6)
+            ax.set(xlabel="time", ylabel="number present", xlim=(0, span), ylim=(-0.3, top))
         if reveal:
             return f"The {('left', 'right')[forwards]} panel runs forwards."
         return "Which panel runs forwards?"

@@ -36,8 +36,8 @@ class Choice(Problem):
 
     def _form(self) -> str:
         if len(self.answer) > 1:
-            return 'your letters in quotes, such as "xy"'
-        return 'a letter in quotes, such as "x"'
+            return 'your letters in quotes, such as "ab"'
+        return 'a letter in quotes, such as "a"'
 
     def judge(self, given: Any) -> Feedback:
         replies = dict(zip(ascii_lowercase, self.options.values(), strict=False))

@@ -41,7 +41,8 @@ class Exercise:
     def _repr_markdown_(self) -> str:
         hints = ""  # each lies inside the one before, so they open one at a time
         for number, hint in reversed(list(enumerate(self.hints, 1))):
-            hints = _folded(f"Hint {number} of {len(self.hints)}", f"{hint}\n\n{hints}")
+            label = f"Hint {number} of {len(self.hints)}" if len(self.hints) > 1 else "Hint"
+            hints = _folded(label, f"{hint}\n\n{hints}")
         heading = f"**{self.title}** ({escape(self._tags())})"
         return "\n\n".join([heading, self.question, hints, _folded("Solution", self.solution)])
 
