@@ -15,8 +15,8 @@ from typing import Any
 import ipywidgets
 import nbformat
 
-from qlib.display.canvas import Canvas
 from qlib.display.explorer import Explorer
+from qlib.display.sliders.canvas import Canvas
 from qlib.display.style import dress, finish
 from tests.browser.lab import LESSONS, ROOT, Lab, notebook_of
 

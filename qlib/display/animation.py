@@ -8,22 +8,20 @@ import ipywidgets as widgets
 import numpy as np
 from numpy.typing import NDArray
 
-from qlib.display.canvas import quick_png
 from qlib.display.drawing.motion import STAGES, Motion, refusals
 from qlib.display.drawing.network import MOST_LISTED
 from qlib.display.drawing.stage import Stage
 from qlib.display.picture import Bundle, Picture, widget_bundle
+from qlib.display.screen import quick_png, spoken
 from qlib.model import ModelError, TooLargeError
 from qlib.model.names import listed, position
 from qlib.model.numbers import NumberLike, read_amount
-from qlib.results.text import escape
 from qlib.simulation import Run
 
 EVENTS, MOST_EVENTS = 150, 3000  # in the default stretch, and in any
 FRAMES_AN_EVENT, FEWEST_FRAMES = 12, 120
 INTERVAL = 40  # milliseconds from one frame to the next
 SPEEDS = (1, 2, 4, 8)
-_UNSEEN = "position:absolute;width:1px;height:1px;overflow:hidden;clip-path:inset(50%)"
 
 
 def animate(
@@ -136,7 +134,7 @@ class Animation:
             [
                 widgets.HBox([self._play, self._slider, speed]),
                 widgets.Box([self._image], layout={"justify_content": "center"}),
-                widgets.HTML(f'<span style="{_UNSEEN}">{escape(self.alt)}</span>'),
+                widgets.HTML(spoken(self.alt)),
             ],
             layout={"max_width": f"{max(width, 520)}px"},
         ).add_class("qlib-animation")

@@ -12,9 +12,10 @@ import ipywidgets as widgets
 import numpy as np
 from PIL import Image
 
-from qlib.display.canvas import Canvas, quick_png
-from qlib.display.controls import NO_DEFAULT, Control
 from qlib.display.picture import SHARPNESS, Bundle, Picture, widget_bundle
+from qlib.display.screen import quick_png
+from qlib.display.sliders.canvas import Canvas
+from qlib.display.sliders.controls import NO_DEFAULT, Control
 from qlib.display.style import GREY, HEIGHT, INK, RED, WIDTH, new_figure
 from qlib.model import ModelError
 

@@ -9,8 +9,9 @@ from matplotlib import patheffects
 from matplotlib.ticker import PercentFormatter
 from PIL import Image
 
-from qlib.display.canvas import Canvas, quick_png
-from qlib.display.replay import MOST_STROKES
+from qlib.display.screen import quick_png
+from qlib.display.sliders.canvas import Canvas
+from qlib.display.sliders.replay import MOST_STROKES
 from qlib.display.style import HEIGHT, dress, finish, new_figure
 
 X = np.linspace(0.1, 10, 40)
@@ -204,7 +205,7 @@ def test_nothing_piles_up(monkeypatch):
         gc.collect()
         return len(gc.get_objects())
 
-    monkeypatch.setattr("qlib.display.replay.MOST_STROKES", MOST_STROKES // 20)
+    monkeypatch.setattr("qlib.display.sliders.replay.MOST_STROKES", MOST_STROKES // 20)
     canvas = Canvas(1, HEIGHT)
     before = objects_after(range(1, 20))
     # One leaked line, with its paths and transforms, would be twenty objects a move.

@@ -1,8 +1,6 @@
 """One figure, drawn again and again, fast enough to follow a slider."""
 
 import math
-import struct
-import zlib
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -14,9 +12,9 @@ from matplotlib.axis import Axis
 from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
-from qlib.display.checkpoint import Checkpoint
-from qlib.display.panel import Panel, ticks_placed_once
-from qlib.display.replay import ReplayingRenderer, axis_key, look
+from qlib.display.sliders.checkpoint import Checkpoint
+from qlib.display.sliders.panel import Panel, ticks_placed_once
+from qlib.display.sliders.replay import ReplayingRenderer, axis_key, look
 from qlib.display.style import WIDTH, dress, finish, new_figure
 
 # Left, bottom, right and top, in pixels. They are wide enough for most tick labels, and grow
@@ -180,22 +178,3 @@ def _shared(margins: _Margins, panels: tuple[Axes, ...]) -> _Margins:
         (margin[0], bottom, margin[2], top) if ax.axison else margin
         for ax, margin in zip(panels, margins, strict=True)
     ]
-
-
-def quick_png(pixels: NDArray[np.uint8]) -> bytes:
-    """RGBA `pixels` as a PNG, several times sooner than Pillow would, and about as small."""
-    height, width, _ = pixels.shape
-    flat = pixels.reshape(height, -1)
-    rows = np.empty((height, 1 + 4 * width), np.uint8)
-    rows[:, 0] = 2  # PNG's filter "up": each row as its difference from the one above
-    rows[0, 1:] = flat[0]
-    np.subtract(flat[1:], flat[:-1], out=rows[1:, 1:])
-    chunks = (
-        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0),
-        b"IDAT" + zlib.compress(rows.data, 1),
-        b"IEND",
-    )
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
-        for chunk in chunks
-    )
