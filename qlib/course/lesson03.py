@@ -17,8 +17,7 @@ def explore_joint() -> Explorer:
         stations = Station("1", rate=1 / first), Station("2", rate=1 / second)
         line, n = tandem(*stations, arrival_rate=1), np.arange(7)
         counts = simulate(line, until=40_000, seed=1).counts(np.linspace(2000, 40_000, 20_000))
-        tally, _ = np.histogramdd(counts, bins=[np.arange(len(n) + 1) - 0.5] * 2)
-        seen = np.array(tally / len(counts))
+        seen = np.histogramdd(counts, bins=[np.arange(len(n) + 1) - 0.5] * 2)[0] / len(counts)
         product = np.outer(*(station.pmf(n) for station in solve(line)))
         titles = "simulated joint distribution", "product of the marginals"
         x, y = np.meshgrid(n, n, indexing="ij")
@@ -28,10 +27,11 @@ def explore_joint() -> Explorer:
             ax.scatter(x, y, s=520 * p / product.max(), color=colour, linewidths=0)
             ax.set(xlabel="number at station 1", ylabel="number at station 2", title=title)
             ax.set(xlim=(-0.7, 6.5), ylim=(-0.7, 6.5), xticks=n, yticks=n)
+        correlation = np.asarray(np.corrcoef(counts.T))[0, 1]
         return (
             f"Area shows probability. Both empty: {seen[0, 0]:.3f} simulated, "
             f"{product[0, 0]:.3f} by the product.\n"
-            f"Correlation of the two numbers: {round(np.corrcoef(counts.T)[0, 1], 2) + 0:.2f}."
+            f"Correlation of the two numbers: {round(correlation, 2) + 0:.2f}."
         )
 
     return explore(
