@@ -39,6 +39,13 @@ def test_it_starts_with_its_title(path):
     assert (first.cell_type, first.source[:2]) == ("markdown", "# ")
 
 
+def test_no_formula_spans_lines_of_a_quotation(path):
+    """JupyterLab would typeset the quotation's > signs as part of the formula."""
+    prose = [cell.source for cell in load(path).cells if cell.cell_type == "markdown"]
+    formulas = re.findall(r"\$\$.*?\$\$", "\n".join(prose), re.DOTALL)
+    assert [formula for formula in formulas if "\n>" in formula] == []
+
+
 def test_every_cell_ran_once_and_in_order(path):
     counts = [cell.execution_count for cell in code_cells(path)]
     assert counts
