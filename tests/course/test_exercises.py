@@ -84,7 +84,9 @@ def test_variants_never_change(id):
     """Students and answer keys rely on them. New options or slips may need a new id."""
     drawn = repr([exercise(id, variant).parameters for variant in [None, *VARIANTS]])
     pinned = json.loads((Path(__file__).parent / "variants.json").read_text(encoding="utf-8"))
-    assert pinned.get(id) == sha256(drawn.encode()).hexdigest()[:16]
+    digest = sha256(drawn.encode()).hexdigest()[:16]
+    assert id in pinned, f'Add this line to variants.json: "{id}": "{digest}"'
+    assert pinned[id] == digest
 
 
 @each("number", "choice")

@@ -30,7 +30,7 @@ def exercise(id: str, variant: int | str | None = None) -> Exercise:
             f"There is no exercise {id!r}. Did you mean '{nearest}'? "
             "qlib.course.exercises.catalogue() lists them all."
         )
-    return Exercise(templates[id], variant)
+    return templates[id].exercise(variant)
 
 
 def catalogue() -> dict[str, tuple[str, ...]]:

@@ -1,10 +1,12 @@
 """One exercise, as a student meets it."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qlib.course.tutor.problem import Feedback, unindent
-from qlib.course.tutor.variants import Template
 from qlib.results.text import escape
+
+if TYPE_CHECKING:
+    from qlib.course.tutor.variants import Template
 
 
 class Exercise:
@@ -14,7 +16,7 @@ class Exercise:
     answer cell, and `parameters` holds the numbers of this variant.
     """
 
-    def __init__(self, template: Template, variant: int | str | None) -> None:
+    def __init__(self, template: "Template", variant: int | str | None) -> None:
         self.parameters, self._problem = template.fill(variant)
         self.id = template.id
         self.title = template.title

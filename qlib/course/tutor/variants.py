@@ -7,6 +7,7 @@ from hashlib import sha256
 from numbers import Real
 from typing import Any, Literal
 
+from qlib.course.tutor.exercise import Exercise
 from qlib.course.tutor.problem import Problem
 from qlib.model import ModelError
 
@@ -32,6 +33,10 @@ class Template:
     level: Level
     options: Mapping[str, Sequence[Any]]
     build: Callable[..., Problem]
+
+    def exercise(self, variant: int | str | None = None) -> Exercise:
+        """The exercise with the lesson's own numbers, or with those of a variant."""
+        return Exercise(self, variant)
 
     def fill(self, variant: object) -> tuple[dict[str, Any], Problem]:
         """The numbers of one variant, and the problem that they make."""
