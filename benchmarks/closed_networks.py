@@ -1,19 +1,20 @@
 """`solve` beside Octave's queueing package, on a closed network of 50 stations and 1,000 customers.
 
-Each side is timed on its solver call alone, best of several. Octave is handed the visit ratios,
-which `solve` finds for itself. Times are processor time, so that other work does not blur them.
+Each side is timed on its solver call alone. Octave is handed the visit ratios, which `solve`
+finds for itself.
 """
 
 import json
 import math
 import shutil
 import subprocess
-import time
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
-from typing import Any
 
+from benchmarks.measuring import Cost, cost_of
+from benchmarks.report import NO_FIGURE, Row, comparison
 from qlib import ClosedNetwork, Station, solve
 from qlib.model.traffic import flows
 
@@ -24,76 +25,67 @@ REPEATS = 25  # at most; a slow solver stops after SECONDS
 SECONDS = 4
 TOLERANCE = 1e-9
 
-OCTAVE = """
+OCTAVE = r"""
 pkg load queueing; warning("off", "all");
 N = {N}; S = {S}; V = {V}; m = {m};
-for solver = {{{solvers}}}
-  best = Inf; deadline = cputime() + {seconds};
-  for repeat = 1:{repeats}
-    start = cputime(); [U, R, Q, X] = feval(solver{{1}}, N, S, V, m);
-    best = min(best, cputime() - start);
-    if cputime() > deadline, break; end
-  end
-  printf("%.17g ", best, Q); printf("\\n");
+best = Inf; deadline = cputime() + {seconds};
+for repeat = 1:{repeats}
+  start = cputime(); [U, R, Q, X] = {solver}(N, S, V, m);
+  best = min(best, cputime() - start);
+  if cputime() > deadline, break; end
 end
+peak = regexp(fileread("/proc/self/status"), 'VmHWM:\s*(\d+)', "tokens", "once");
+printf("%.17g ", best, str2double(peak) * 1024 / 1e6, Q);
 """
 
 
-def rows() -> Iterator[dict[str, Any]]:
-    """One row for each piece of work. `peer_seconds` is None where the peer is missing."""
+def rows() -> Iterator[Row]:
     case = next(c for c in json.loads(CASES.read_text(encoding="utf-8")) if c["name"] == CASE)
     net = ClosedNetwork(
         [Station(**s) for s in case["stations"]], case["routing"], case["population"]
     )
-    yield _row("1 to 4 servers each", net, case["expected"]["L"], target=10)
+    yield from _rows("1 to 4 servers each", net, case["expected"]["L"], target=10)
     single = net.replace(stations=[station.replace(servers=1) for station in net])
-    yield _row("single servers", single, _single_server_L(single), target=1)
+    yield from _rows("single servers", single, _single_server_L(single), target=1)
 
 
-def _row(servers: str, net: ClosedNetwork, right: list[float], target: float) -> dict[str, Any]:
-    best = math.inf
-    for _ in range(REPEATS):
-        start = time.process_time()
-        L = [station.L for station in solve(net)]
-        best = min(best, time.process_time() - start)
+def _rows(work: str, net: ClosedNetwork, right: list[float], target: float) -> Iterator[Row]:
+    """A row for each of Octave's solvers. To meet the target in both is to beat the faster."""
+    ours, L = cost_of(partial(_every_L, net), REPEATS)
     if not _worst_error(L, right) <= TOLERANCE:
-        raise AssertionError(f"solve is {_verdict(L, right)} with {servers}.")
-
-    runs = _octave(net)
-    faster = min(runs, key=lambda solver: runs[solver][0], default=None)
-    verdicts = [f"qlib is {_verdict(L, right)}"]
-    verdicts += [f"{solver} is {_verdict(found, right)}" for solver, (_, found) in runs.items()]
-    return {
-        "work": f"solve, 50 stations, 1,000 customers, {servers}",
-        "peer": f"Octave {faster}" if faster else "missing: octave with octave-queueing",
-        "ours_seconds": best,
-        "peer_seconds": runs[faster][0] if faster else None,
-        "target": target,
-        "checked": f"every L to {TOLERANCE:g}: " + "; ".join(verdicts),
-    }
+        raise AssertionError(f"solve is wrong with {work}: {_judged(L, right)}.")
+    for solver in SOLVERS:
+        theirs, L = _octave(solver, net) or (None, [])
+        row = comparison(work, ours, f"Octave's `{solver}`", theirs, target)
+        verdict = row.pop("Verdict")
+        yield row | {"Peer's answer": _judged(L, right) if L else NO_FIGURE, "Verdict": verdict}
 
 
-def _octave(net: ClosedNetwork) -> dict[str, tuple[float, list[float]]]:
-    """Each solver's seconds and its L; empty if Octave or its package is missing."""
+def _every_L(net: ClosedNetwork) -> list[float]:
+    return [station.L for station in solve(net)]
+
+
+def _octave(solver: str, net: ClosedNetwork) -> tuple[Cost, list[float]] | None:
+    """The solver's cost and its L; None if Octave or its package is missing."""
     program = shutil.which("octave-cli") or shutil.which("octave")
     if program is None:
-        return {}
+        return None
     script = OCTAVE.format(
         N=net.population,
         S=[station.mean_time for station in net],
         V=flows(net).tolist(),
         m=[station.servers for station in net],
-        solvers=", ".join(f'"{solver}"' for solver in SOLVERS),
+        solver=solver,
         repeats=REPEATS,
         seconds=SECONDS,
     )
     run = subprocess.run([program, "-qf", "--eval", script], capture_output=True, text=True)
     if "queueing is not installed" in run.stderr:
-        return {}
+        return None
     if run.returncode:
         raise RuntimeError(f"Octave failed: {run.stderr}")
-    lines = [[float(word) for word in line.split()] for line in run.stdout.splitlines()]
-    return {solver: (line[0], line[1:]) for solver, line in zip(SOLVERS, lines, strict=True)}
+    seconds, megabytes, *L = map(float, run.stdout.split())
+    return Cost(seconds, megabytes), L
 
 
 def _single_server_L(net: ClosedNetwork) -> list[float]:
@@ -113,13 +105,8 @@ def _worst_error(found: list[float], right: list[float]) -> float:
     return max(errors) if all(map(math.isfinite, errors)) else math.inf
 
 
-def _verdict(found: list[float], right: list[float]) -> str:
+def _judged(found: list[float], right: list[float]) -> str:
     error = _worst_error(found, right)
     if error <= TOLERANCE:
         return "right"
-    return "wrong (NaN or infinite)" if error == math.inf else f"wrong (relative error {error:.2g})"
-
-
-if __name__ == "__main__":
-    for row in rows():
-        print(row)
+    return "NaN or infinite" if error == math.inf else f"relative error {error:.2g}"

@@ -1,17 +1,12 @@
-"""`simulate` beside Ciw and SimPy, and how it grows with the horizon.
+"""`simulate` beside Ciw and SimPy."""
 
-`rows()` yields a dict for each comparison. `target` is the least acceptable value of
-peer_seconds / ours_seconds. A missing peer has peer_seconds None, and `checked` says so.
-"""
-
-import gc
-import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
+from importlib import metadata
 from importlib.util import find_spec
-from time import process_time
-from typing import Any
 
+from benchmarks.measuring import Cost, cost_of
+from benchmarks.report import Row, comparison
 from benchmarks.simulation_peers import Means, by_ciw, by_simpy
 from qlib import OpenNetwork, Station, simulate, solve, tandem
 
@@ -35,60 +30,25 @@ PEERS = {"Ciw": by_ciw, "SimPy": by_simpy}
 TOLERANCE = 0.1
 
 
-def rows() -> Iterator[dict[str, Any]]:
+def rows() -> Iterator[Row]:
     for work, net, targets in WORK:
-        ours_seconds = _checked_time(by_qlib, net, UNTIL, repeats=7)
+        ours = checked_cost(by_qlib, net, UNTIL, repeats=9)
         for peer, target in targets.items():
             if find_spec(peer.lower()) is None:
-                peer_seconds, checked = None, f"{peer} is missing: pip install {peer.lower()}"
+                yield comparison(work, ours, peer, None, target)
             else:
-                peer_seconds = _checked_time(PEERS[peer], net, UNTIL, repeats=3)
-                checked = f"both sides' throughputs and W are within {TOLERANCE:.0%} of solve"
-            yield {
-                "work": f"simulate {UNTIL:,} customers: {work}",
-                "peer": peer,
-                "ours_seconds": ours_seconds,
-                "peer_seconds": peer_seconds,
-                "target": target,
-                "checked": checked,
-            }
-
-
-def growth() -> Iterator[dict[str, Any]]:
-    """Time and peak memory at the usual horizon and at ten times it."""
-    for work, net, _ in WORK:
-        horizons = UNTIL, 10 * UNTIL
-        yield {
-            "work": f"simulate ten times as long: {work}",
-            "seconds": [_checked_time(by_qlib, net, until, repeats=3) for until in horizons],
-            "peak_bytes": [_peak(partial(by_qlib, net, until, 0, 1)) for until in horizons],
-        }
+                theirs = checked_cost(PEERS[peer], net, UNTIL, repeats=3)
+                yield comparison(work, ours, f"{peer} {metadata.version(peer)}", theirs, target)
 
 
 def by_qlib(net: OpenNetwork, until: float, warmup: float, seed: int) -> Means:
     return [(float(s.throughput), float(s.W)) for s in simulate(net, until, seed, warmup)]
 
 
-def _checked_time(by: Callable[..., Means], net: OpenNetwork, until: float, repeats: int) -> float:
-    """The least processor time of several runs, each of which must give the right answer."""
-    exact = solve(net)
-    seconds = []
-    for seed in range(repeats):
-        gc.collect()
-        began = process_time()
-        means = by(net, until, until / 10, seed)
-        seconds.append(process_time() - began)
-        for station, found in zip(exact, means, strict=True):
-            for value, right in zip(found, (station.throughput, station.W), strict=True):
-                if not abs(value / right - 1) <= TOLERANCE:
-                    raise AssertionError(f"{by.__name__}: {value} at {station.name}, not {right}")
-    return min(seconds)
-
-
-def _peak(work: Callable[[], object]) -> int:
-    tracemalloc.start()
-    try:
-        work()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
+def checked_cost(by: Callable[..., Means], net: OpenNetwork, until: float, repeats: int) -> Cost:
+    cost, means = cost_of(partial(by, net, until, until / 10, seed=1), repeats)
+    for station, found in zip(solve(net), means, strict=True):
+        for value, right in zip(found, (station.throughput, station.W), strict=True):
+            if not abs(value / right - 1) <= TOLERANCE:
+                raise AssertionError(f"{by.__name__}: {value} at {station.name}, not {right}")
+    return cost

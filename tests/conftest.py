@@ -5,7 +5,7 @@ import os
 import pytest
 from hypothesis import settings
 
-from tests.browser.lab import NO_CHROMIUM, find_chromium
+from tests.browser.lab import why_no_browser
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
@@ -15,20 +15,16 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
-def skip_unless_ci(reason):
-    if os.environ.get("CI", "").lower() not in ("", "0", "false"):
-        pytest.fail(f"{reason} In CI this test may not be skipped.", pytrace=False)
-    pytest.skip(reason)
-
-
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
-    if item.get_closest_marker("browser") and find_chromium() is None:
-        skip_unless_ci(NO_CHROMIUM)
+    if item.get_closest_marker("browser") and (reason := why_no_browser()):
+        if os.environ.get("CI", "").lower() not in ("", "0", "false"):
+            pytest.fail(f"{reason} In CI this test may not be skipped.", pytrace=False)
+        pytest.skip(reason)
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.nodeid.startswith("tests/browser/test_"):
+        if "lab" in getattr(item, "fixturenames", ()):
             item.add_marker("browser")

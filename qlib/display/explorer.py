@@ -1,27 +1,20 @@
 """Sliders over a plot."""
 
-import html
 import inspect
-import io
-import textwrap
-import traceback
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import ipywidgets as widgets
-import numpy as np
-from PIL import Image
-
-from qlib.display.picture import SHARPNESS, Bundle, Picture, widget_bundle
+from qlib.display.picture import Bundle, Picture, widget_bundle
 from qlib.display.screen import quick_png
 from qlib.display.sliders.canvas import Canvas
 from qlib.display.sliders.controls import NO_DEFAULT, Control
-from qlib.display.style import GREY, HEIGHT, INK, RED, WIDTH, new_figure
+from qlib.display.sliders.notices import explanation, still, write_error
+from qlib.display.sliders.view import View
+from qlib.display.style import HEIGHT
 from qlib.model import ModelError
 
 MOST_PANELS = 4
 HEIGHTS = range(120, 1201)
-_UNSEEN = "position:absolute;width:1px;height:1px;overflow:hidden;clip-path:inset(50%)"
 
 
 def explore(
@@ -93,8 +86,7 @@ class Explorer:
         self._controls = {control.name: control for control in controls}
         self._canvas = canvas
         self._setting_several = False
-        self._last_caption = ""
-        self._lay_out()
+        self._view = View(controls, self.reset)
         self._update()
         if self.error is not None and not isinstance(self.error, ModelError):
             raise self.error  # a mistake in the plot function: its author needs the traceback
@@ -129,23 +121,6 @@ class Explorer:
         """Put every slider back where it began."""
         self.set(**{name: control.default for name, control in self._controls.items()})
 
-    def _lay_out(self) -> None:
-        rows = []
-        for control in self._controls.values():
-            label = f'<div style="line-height:1.3;padding:5px 0">{html.escape(control.label)}</div>'
-            rows += [widgets.HTML(label), control.widget]
-        grid = {"grid_template_columns": "fit-content(45%) minmax(0, 1fr)", "grid_gap": "0 10px"}
-        sliders = widgets.GridBox(rows, layout={**grid, "flex": "1", "align_items": "center"})
-        reset = widgets.Button(description="Reset", icon="undo", layout={"width": "84px"})
-        reset.on_click(lambda _: self.reset())
-        # The picture is replaced in place, below the sliders, so nothing moves under the hand.
-        self._image = widgets.Image(width=WIDTH, layout={"max_width": "100%", "margin": "6px 0"})
-        self._words = widgets.HTML()
-        self._widget = widgets.VBox(
-            [widgets.HBox([sliders, reset]), widgets.Box([self._image]), self._words],
-            layout={"max_width": f"{WIDTH}px"},
-        ).add_class("qlib-explorer")
-
     def _update(self, _change: object = None) -> None:
         # The browser holds back a slider's later values until this returns, then sends only
         # the newest. So drawing here, not in the background, is what keeps a drag from lagging.
@@ -154,82 +129,25 @@ class Explorer:
         panels = self._canvas.clear()
         try:
             caption = self._plot(panels if len(panels) > 1 else panels[0], **self.values)
+            self.error, self.caption = None, caption if isinstance(caption, str) else ""
+            self._view.say(self.alt, self.caption)  # the browser sets it while we draw
             pixels = self._canvas.render()
         except Exception as error:
             self.error, self.caption = error, ""
-            self._write_error(error)
+            self._view.say(explanation(error), None)
+            write_error(self._canvas.clear(), error)
             pixels = self._canvas.render()
-        else:
-            self.error = None
-            self._last_caption = self.caption = caption if isinstance(caption, str) else ""
-        self._image.value = self.png = quick_png(pixels)
-        self._words.value = self._caption_html()
-
-    def _write_error(self, error: Exception) -> None:
-        panels = self._canvas.clear()
-        for ax in panels:
-            ax.set_axis_off()
-        panels[0].text(
-            0.5,
-            0.5,
-            _wrap(textwrap.shorten(_explanation(error), 500), 64),
-            transform=self._canvas.figure.transFigure,
-            color=INK if isinstance(error, ModelError) else RED,
-            bbox={"boxstyle": "round,pad=1.2", "facecolor": "#FDF4E0", "edgecolor": "none"},
-            ha="center",
-            va="center",
-            fontsize=11,
-            linespacing=1.5,
-            parse_math=False,
-        )
-
-    def _caption_html(self) -> str:
-        # During an error the last caption keeps its room, unseen, so the page does not jump.
-        style = "font-size:16px;line-height:1.45;text-align:center;white-space:pre-line"
-        style += "" if self.error is None else ";visibility:hidden"
-        spoken = self.alt if self.error is None else _explanation(self.error)
-        return (
-            f'<span style="{_UNSEEN}">{html.escape(spoken)}</span>'
-            f'<div class="qlib-caption" style="{style}">{html.escape(self._last_caption)}</div>'
-        )
+        self.png = quick_png(pixels)
+        self._view.show(self.png)
 
     def _still(self) -> Picture:
-        """The picture with its caption and settings, for a reader with no kernel."""
-        settings = "; ".join(
-            str(control).replace(" ", "\xa0") for control in self._controls.values()
-        )
-        hint = _wrap(settings, 100) + "\nRun this cell to get the sliders."
-        caption = _wrap(self.caption, 84)
-        hint_room = 18 * len(hint.splitlines()) + 12
-        footer = hint_room + 22 * len(caption.splitlines()) + 10
-        drawn, sharp = self._canvas.figure, io.BytesIO()
-        drawn.savefig(
-            sharp, dpi=SHARPNESS * drawn.dpi, format="png", pil_kwargs={"compress_level": 0}
-        )
-        height = round(drawn.bbox.height) + footer
-        figure = new_figure(height=height)
-        figure.figimage(np.asarray(Image.open(sharp)), yo=SHARPNESS * footer, origin="upper")
-        common: dict[str, Any] = {"ha": "center", "va": "bottom", "parse_math": False}
-        figure.text(0.5, (hint_room + 4) / height, caption, color=INK, fontsize=10, **common)
-        figure.text(0.5, 6 / height, hint, color=GREY, fontsize=8.5, **common)
-        return Picture(figure, self.alt)
+        settings = map(str, self._controls.values())
+        return still(self._canvas.figure, self.caption, settings, self.alt)
 
     def __repr__(self) -> str:
-        outcome = self.caption if self.error is None else _explanation(self.error)
+        outcome = self.caption if self.error is None else explanation(self.error)
         settings = "; ".join(map(str, self._controls.values()))
         return f"Figure: {self.alt}\nSliders: {settings}\n{outcome}".rstrip()
 
     def _repr_mimebundle_(self, **_: object) -> Bundle:
-        return widget_bundle(self._widget, self._still(), repr(self))
-
-
-def _explanation(error: Exception) -> str:
-    if isinstance(error, ModelError):
-        return str(error)
-    frames = traceback.extract_tb(error.__traceback__)
-    place = frames[min(1, len(frames) - 1)]  # the plot function's own line
-    return f"{type(error).__name__}: {error} (in {place.name}, line {place.lineno})"
-
-
-def _wrap(text: str, width: int) -> str:
-    return "\n".join(textwrap.fill(line, width) for line in text.splitlines())
+        return widget_bundle(self._view.widget, self._still(), repr(self))

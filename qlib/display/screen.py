@@ -1,18 +1,17 @@
 """A picture that is replaced many times a second, for sliders and animations."""
 
+import html
 import struct
 import zlib
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qlib.results.text import escape
-
 
 def spoken(text: str) -> str:
     """HTML that only a screen reader presents. An Image widget cannot be given alt text."""
     unseen = "position:absolute;width:1px;height:1px;overflow:hidden;clip-path:inset(50%)"
-    return f'<span style="{unseen}">{escape(text)}</span>'
+    return f'<span style="{unseen}">{html.escape(text)}</span>'
 
 
 def quick_png(pixels: NDArray[np.uint8]) -> bytes:

@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 from contextlib import ExitStack, contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 
 import nbformat
@@ -22,13 +23,7 @@ import nbformat
 ROOT = Path(__file__).resolve().parents[2]
 LESSONS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 PATIENCE = 240  # seconds, for a slow and busy machine
-NO_CHROMIUM = "No Chromium found: put one on PATH, or name it in QLIB_CHROMIUM."
 
-SETTINGS = {
-    "notebook-extension/tracker": {"windowingMode": "none", "scrollPastEnd": False},
-    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
-    "docmanager-extension/plugin": {"autosave": False},
-}
 PANEL = "window.jupyterapp.shell.currentWidget"
 KERNEL_IS_IDLE = f"() => {PANEL}.sessionContext.session?.kernel?.status === 'idle'"
 
@@ -68,6 +63,13 @@ def find_chromium():
     return next(filter(None, map(shutil.which, names)), None)
 
 
+def why_no_browser():
+    """What is missing for a browser to be driven, or None."""
+    if find_chromium() is None:
+        return "No Chromium found: put one on PATH, or name it in QLIB_CHROMIUM."
+    return None if find_spec("playwright") else "Playwright is not installed."
+
+
 def notebook_of(*cells):
     """A notebook of code cells, given as text, and of ready-made cells."""
     cells = [nbformat.v4.new_code_cell(cell) if isinstance(cell, str) else cell for cell in cells]
@@ -87,18 +89,20 @@ class Lab:
 
     @classmethod
     @contextmanager
-    def start(cls, dark=False):
+    def start(cls, dark=False, windowing="none"):
+        """By default every cell is laid out, in view or not. None keeps JupyterLab's own way."""
+        if reason := why_no_browser():
+            raise RuntimeError(reason)
         from playwright.sync_api import sync_playwright
 
         chromium = find_chromium()
-        if chromium is None:
-            raise RuntimeError(NO_CHROMIUM)
         with ExitStack() as stack:
             home = Path(
                 stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
             )
             port, token = _free_port(), secrets.token_hex(16)
-            server = stack.enter_context(_server(home, port, token, dark))
+            settings = _settings(dark, windowing)
+            server = stack.enter_context(_server(home, port, token, settings))
             playwright = stack.enter_context(sync_playwright())
             browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
             stack.callback(browser.close)
@@ -151,8 +155,8 @@ class Notebook:
         )
         self.settle()
 
-    def settle(self):
-        """Wait until the kernel is idle and the page has stopped changing."""
+    def settle(self, quiet=0.6):
+        """Wait until the kernel has been idle, and the page unchanged, for `quiet` seconds."""
         self.page.evaluate(
             f"""patience => new Promise((done, fail) => {{
               let last = performance.now();
@@ -163,7 +167,7 @@ class Notebook:
               const timer = setInterval(() => {{
                 const now = performance.now(), late = now - begun > patience;
                 quiet = ({KERNEL_IS_IDLE})() && now - last > 100 ? quiet + 1 : 0;
-                if (quiet < 6 && !late) return;
+                if (quiet < {round(10 * quiet)} && !late) return;
                 clearInterval(timer);
                 watcher.disconnect();
                 late ? fail('The page never settled.') : done();
@@ -227,10 +231,19 @@ def _free_port():
         return probe.getsockname()[1]
 
 
+def _settings(dark, windowing):
+    notebook = {"scrollPastEnd": False} | ({"windowingMode": windowing} if windowing else {})
+    return {
+        "notebook-extension/tracker": notebook,
+        "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+        "apputils-extension/themes": {"theme": f"JupyterLab {'Dark' if dark else 'Light'}"},
+        "docmanager-extension/plugin": {"autosave": False},
+    }
+
+
 @contextmanager
-def _server(home, port, token, dark):
-    theme = {"apputils-extension/themes": {"theme": f"JupyterLab {'Dark' if dark else 'Light'}"}}
-    for plugin, settings in (SETTINGS | theme).items():
+def _server(home, port, token, plugins):
+    for plugin, settings in plugins.items():
         file = home / "JUPYTERLAB_SETTINGS_DIR" / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(json.dumps(settings))

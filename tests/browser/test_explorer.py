@@ -26,6 +26,7 @@ drawn = []
 explore(plot, n=(0, 100), colour=["blue", "red"], labels={{"n": {LABEL!r}}})""",
     "explore(plot, n=(0, 100))",
     "explore(slow, n=(1, 100))",
+    "explore(lambda ax, **_: None, a=(1, 5), b=(0.0, 1.0), c=[1, 2, 4], d=(0, 10**12))",
 ]
 
 
@@ -98,3 +99,15 @@ def test_a_long_label_is_whole_and_stays_as_typed(explorer):
     box, track = label.bounding_box(), explorer.box.locator(".noUi-base").bounding_box()
     assert box["x"] + box["width"] <= track["x"]
     assert track["width"] > 200
+
+
+def test_the_tracks_of_all_kinds_of_slider_line_up_wherever_they_stand(notebook):
+    several = notebook.explorers()[3]
+
+    def spans():
+        boxes = [track.bounding_box() for track in several.box.locator(".noUi-base").all()]
+        return [(box["x"], box["width"]) for box in boxes]
+
+    first = spans()[0]
+    several.drag(3, 1)
+    assert spans() == [first] * 4

@@ -56,7 +56,7 @@ def test_a_model_error_takes_the_place_of_the_plot(explorer):
     assert isinstance(explorer.error, UnstableError)
     assert explorer.caption == ""
     assert explorer.png != first
-    assert "&lt;b&gt;$till_$" in explorer._words.value
+    assert "&lt;b&gt;$till_$" in explorer._view._words.value
     explorer.set(rho=0.5)
     assert (explorer.error, explorer.png) == (None, first)
 

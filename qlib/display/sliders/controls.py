@@ -29,6 +29,7 @@ class Control:
         self.label = label
         self._choices: dict[str, Any] = {}
         self.ends: tuple[Any, ...]
+        self.readout_length = 0  # of the longest number beside a slider
         if isinstance(form, bool):
             self.widget = widgets.Checkbox(form, indent=False)
             self.ends = (False, True)
@@ -39,6 +40,7 @@ class Control:
         else:
             raise ModelError(f"No slider can be made of {name}={form!r}. {_FORMS}")
         self.widget.layout.width = "auto"
+        self.widget.layout.margin = "2px"  # every widget's own, except a SelectionSlider's
         if default is not NO_DEFAULT:
             self.widget.value = self.position_of(default)
         self.default = self.value
@@ -62,6 +64,7 @@ class Control:
         middle = low + size * round((high - low) / size / 2)
         self.widget = kind(middle, min=low, max=high, step=size, readout_format=f".{places}f")
         self.ends = (low, high)
+        self.readout_length = max(len(f"{end:.{places}f}") for end in self.ends)
 
     def _make_choice(self, form: Iterable[Any]) -> None:
         pairs = form.items() if isinstance(form, Mapping) else ((item, item) for item in form)
@@ -75,6 +78,7 @@ class Control:
         if all(isinstance(name, Real) for name, _ in named):
             self.widget = widgets.SelectionSlider(options=names)
             self.ends = (values[0], values[-1])
+            self.readout_length = max(map(len, names))
         elif len(names) <= MOST_BUTTONS:
             self.widget = widgets.ToggleButtons(options=names, style={"button_width": "auto"})
             self.ends = values

@@ -17,6 +17,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.ft2font import FT2Font
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
+from matplotlib.ticker import NullLocator
 from matplotlib.transforms import Transform
 
 MOST_STROKES = 4000  # about 4 MB; the drawings longest unused are forgotten first
@@ -110,10 +111,10 @@ def axis_key(axis: Axis) -> Hashable:
         axis.label.get_transform().get_matrix().tobytes(),
     ]
     parts: list[Artist] = [axis, axis.label, axis.offsetText, *ax.spines.values()]
-    for places, formatter, ticks in (
-        (axis.get_majorticklocs(), axis.get_major_formatter(), axis.get_major_ticks),
-        (axis.get_minorticklocs(), axis.get_minor_formatter(), axis.get_minor_ticks),
-    ):
+    kinds = [(axis.get_majorticklocs(), axis.get_major_formatter(), axis.get_major_ticks)]
+    if type(axis.get_minor_locator()) is not NullLocator:  # to ask would place the major ones again
+        kinds += [(axis.get_minorticklocs(), axis.get_minor_formatter(), axis.get_minor_ticks)]
+    for places, formatter, ticks in kinds:
         key += [tuple(places), tuple(formatter.format_ticks(list(places))), formatter.get_offset()]
         for tick in ticks(len(places)):
             parts += [tick, *tick.get_children()]
@@ -124,7 +125,8 @@ def axis_key(axis: Axis) -> Hashable:
 
 def look(artist: Artist) -> Hashable:
     """The settings of `artist` itself: its colours, sizes, text and so on."""
-    return _value(list(vars(artist).values()))
+    # A legend's bar inherits "sticky edges" from the data, though they only guide autoscaling.
+    return _value([setting for name, setting in vars(artist).items() if name != "_sticky_edges"])
 
 
 _PLAIN = frozenset({str, int, float, bool, type(None), np.float64})
