@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from typing import Any
 
 from qlib.model.errors import ModelError
 
@@ -28,3 +29,21 @@ def listed(names: Iterable[str], most: int = 12) -> str:
     if len(quoted) > most:
         quoted[most:] = [f"{len(quoted) - most} more"]
     return " and ".join(filter(None, [", ".join(quoted[:-1]), quoted[-1]]))
+
+
+def from_series(values: Any, what: str) -> Any:
+    """A pandas series as a dict or a list. Anything else stays as it is."""
+    return by_label(values.index, list(values), what) if hasattr(values, "iloc") else values
+
+
+def by_label(index: Iterable[Any], values: list[Any], what: str) -> dict[Any, Any] | list[Any]:
+    """Values by their pandas labels; in order, if the labels are only the default 0, 1, 2..."""
+    labels = list(index)
+    if labels == list(range(len(labels))):
+        return values
+    by_name = {}
+    for label, value in zip(labels, values, strict=True):
+        if label in by_name:
+            raise ModelError(f"The label '{label}' is repeated in {what}. Keep one of them.")
+        by_name[label] = value
+    return by_name

@@ -23,12 +23,15 @@ def read_number(value: object, what: str) -> Number:
         value = value[()]
     try:
         number = _convert(value)
-        if not math.isnan(number):
+        if not math.isnan(_as_float(number)):
             return number
-    except (ValueError, ZeroDivisionError):
-        pass
     except OverflowError:
-        raise ModelError(f"{what} is too large for a float. Use another unit.") from None
+        raise ModelError(
+            f"{what} is too large or too small for a float, which runs from about 1e-308 to 1e308. "
+            "Use another unit, or a less extreme value."
+        ) from None
+    except (ValueError, ArithmeticError):
+        pass
     raise ModelError(f'{what} must be a number such as 2, 0.25 or "1/3", not {value!r}.')
 
 
@@ -40,19 +43,29 @@ def _convert(value: object) -> Number:
     if isinstance(value, Rational):
         return Fraction(value)
     if isinstance(value, str) and "/" in value:
-        top, bottom = value.split("/")
-        return as_fraction(float(top)) / as_fraction(float(bottom))
+        top, bottom = (Decimal(part) for part in value.split("/"))
+        if not all(math.isfinite(_as_float(part)) for part in (top, bottom)):
+            raise ValueError
+        return Fraction(top) / Fraction(bottom)
     if isinstance(value, np.float32 | np.float16):
         return float(str(value))  # 0.1, not 0.10000000149
     if isinstance(value, Real | Decimal | str):
-        return float(value)
+        return _as_float(Decimal(value) if isinstance(value, str) else value)
     raise ValueError
+
+
+def _as_float(value: Any) -> float:
+    """`float(value)`, which alone would turn 1e-400 into 0 and 1e400 into infinity."""
+    number = float(value)
+    if number in (0, math.inf, -math.inf) and number != value:
+        raise OverflowError
+    return number
 
 
 def read_amount(value: object, what: str, *, zero: bool = False) -> Number:
     """A finite number above zero, or from zero up if `zero` is allowed."""
     number = read_number(value, what)
-    if math.isinf(number) or number < 0 or (float(number) == 0 and not zero):
+    if math.isinf(number) or number < 0 or (number == 0 and not zero):
         least = "0 or more" if zero else "above 0"
         raise ModelError(f"{what} must be a finite number, {least}, not {value}.")
     return number
@@ -91,9 +104,12 @@ def as_fraction(number: Number) -> Fraction:
 
 
 def as_source(number: Number) -> str:
-    """Python that `read_number` reads back as `number`."""
+    """Python that `read_number` reads back as `number`. The float of 1/6 is written 1 / 6."""
     if number == math.inf:
         return "math.inf"
     if isinstance(number, Fraction):
         return str(number) if number.denominator == 1 else f'"{number}"'
-    return repr(number)
+    top, bottom = as_fraction(number).as_integer_ratio()
+    division = f"{top} / {bottom}"
+    is_clearer = len(repr(number)) > 15 and len(division) < 15
+    return division if is_clearer and bottom > 1 and top / bottom == number else repr(number)

@@ -7,34 +7,35 @@ from typing import Any
 import numpy as np
 
 from qlib.model.errors import ModelError
-from qlib.model.names import position
+from qlib.model.names import by_label, from_series, position
 from qlib.model.numbers import ROUNDING, Number, read_amount
 
 Row = dict[str, Number]  # by station, zeros left out
 
 
 def read_arrivals(arrivals: object, names: Sequence[str]) -> Row:
-    rates = _read_row(arrivals, names, "arrivals", "The arrival rate at")
+    rates = _read_row(_by_name(arrivals, names, "arrivals"), names, "The arrival rate at")
     if not rates:
         raise ModelError(
             "Nobody arrives: every rate in arrivals is 0. Give some station a rate above 0, "
             "or use ClosedNetwork for a fixed population."
         )
+    if row_sum(rates) == math.inf:
+        raise ModelError("The arrival rates sum to more than a float can hold. Use another unit.")
     return rates
 
 
 def read_routing(routing: Any, names: Sequence[str], *, closed: bool) -> dict[str, Row]:
     if hasattr(routing, "columns"):  # a pandas frame
-        routing = _labelled(routing.index, [row for _, row in routing.iterrows()], "routing")
+        routing = by_label(routing.index, [row for _, row in routing.iterrows()], "routing")
     elif hasattr(routing, "toarray"):  # a SciPy sparse matrix
         routing = routing.toarray()
     given = _by_name(routing, names, "routing")
-    rows = {
-        name: _read_row(
-            given.get(name, {}), names, f"the routing row of '{name}'", f"Routing from '{name}' to"
-        )
-        for name in names
-    }
+    rows = {}
+    for name in names:
+        entries = _by_name(given.get(name, {}), names, f"the routing row of '{name}'")
+        kept = {j: r for j, r in entries.items() if not _is_zero_but_for_rounding(r)}
+        rows[name] = _read_row(kept, names, f"Routing from '{name}' to")
     for name, row in rows.items():
         if not _is_valid_sum(row_sum(row), closed):
             raise ModelError(
@@ -45,7 +46,10 @@ def read_routing(routing: Any, names: Sequence[str], *, closed: bool) -> dict[st
 
 
 def row_sum(row: Row) -> float:
-    return math.fsum(row.values())
+    try:
+        return math.fsum(row.values())
+    except OverflowError:
+        return math.inf
 
 
 def keeps_everyone(row: Row) -> bool:
@@ -62,7 +66,7 @@ def _likely_slip(row: Row, rows: dict[str, Row], closed: bool) -> str:
     total = row_sum(row)
     if 5 <= total <= 101 and max(row.values()) > 1:
         return "These look like percentages: write 0.25 for 25%."
-    columns = [math.fsum(other.get(name, 0) for other in rows.values()) for name in rows]
+    columns = [row_sum({i: rows[i].get(j, 0) for i in rows}) for j in rows]
     if all(_is_valid_sum(column, closed) for column in columns):
         return (
             "The columns would do, so the matrix may be transposed: "
@@ -75,8 +79,11 @@ def _likely_slip(row: Row, rows: dict[str, Row], closed: bool) -> str:
     return "A row holds the probabilities, not the rates, of each next station."
 
 
-def _read_row(values: object, names: Sequence[str], what: str, entry: str) -> Row:
-    given = _by_name(values, names, what)
+def _is_zero_but_for_rounding(probability: object) -> bool:
+    return isinstance(probability, float) and -1e-15 < probability <= 0  # such as 1 - 0.9 - 0.1
+
+
+def _read_row(given: Mapping[str, Any], names: Sequence[str], entry: str) -> Row:
     row = {}
     for name in names:
         value = given.get(name, 0)
@@ -90,8 +97,7 @@ def _read_row(values: object, names: Sequence[str], what: str, entry: str) -> Ro
 
 
 def _by_name(values: Any, names: Sequence[str], what: str) -> Mapping[str, Any]:
-    if hasattr(values, "iloc"):  # a pandas series
-        values = _labelled(values.index, list(values), what)
+    values = from_series(values, what)
     if isinstance(values, Mapping):
         for name in values:
             position(name, names, f" in {what}")
@@ -110,14 +116,3 @@ def _by_name(values: Any, names: Sequence[str], what: str) -> Mapping[str, Any]:
             "for each station, in order, and none for the outside; or use a dict by name."
         )
     return dict(zip(names, entries, strict=True))
-
-
-def _labelled(index: Iterable[Any], values: list[Any], what: str) -> dict[Any, Any] | list[Any]:
-    """Values by their pandas labels; in order, if the labels are only the default 0, 1, 2..."""
-    labels = list(index)
-    if labels == list(range(len(labels))):
-        return values
-    for label in labels:
-        if labels.count(label) > 1:
-            raise ModelError(f"The label '{label}' is repeated in {what}. Keep one of them.")
-    return dict(zip(labels, values, strict=True))

@@ -130,7 +130,7 @@ def _read_speed(at: str, **speed: Any) -> dict[str, Any]:
     if given != ["rates"]:
         return speed | {given[0]: read_amount(speed[given[0]], f"{at} {given[0]}")}
     rates = speed["rates"]
-    ordered = isinstance(rates, Iterable) and not isinstance(rates, str | Mapping | Set)
+    ordered = isinstance(rates, Iterable) and not isinstance(rates, str | bytes | Mapping | Set)
     levels = tuple(rates) if ordered and getattr(rates, "ndim", 1) == 1 else ()
     if not levels:
         raise ModelError(

@@ -59,11 +59,13 @@ def require_stable(station: Station, flow: Number) -> None:
     load = float(flow) / station.saturated_rate
     if station.capacity < math.inf or load < 1 - ROUNDING:
         return
-    if station.rates is None:
-        enough = math.floor(float(flow) / station.rate / (1 - ROUNDING)) + 1
-        remedy = f"It needs at least {enough} servers, or faster ones."
-    else:
+    work = float(flow) / station.rate / (1 - ROUNDING)  # in servers
+    if station.rates is not None:
         remedy = f"The last of its rates must be above {float(flow):.6g}."
+    elif work < 1e15:
+        remedy = f"It needs at least {math.floor(work) + 1} servers, or faster ones."
+    else:
+        remedy = "Check that the two are in the same unit of time."
     raise UnstableError(
         f"Station '{station.name}' has no steady state: customers come at rate {float(flow):.6g} "
         f"and it can serve at most {station.saturated_rate:.6g}, so its load is {load:.4g}, and "

@@ -43,6 +43,11 @@ def test_a_row_may_miss_one_by_rounding():
     assert not net.exits.any()
 
 
+def test_a_probability_may_miss_zero_by_rounding():
+    net = ClosedNetwork([A, B, C], [[0.9, 0.1, 1 - 0.9 - 0.1], [1, 0, 0], [1, 0, 0]], 2)
+    assert net.routing[0].tolist() == [0.9, 0.1, 0]
+
+
 @pytest.mark.parametrize(
     ("arrivals", "routing", "says"),
     [
@@ -53,6 +58,9 @@ def test_a_row_may_miss_one_by_rounding():
         ([1, 0], [[0, 1], [1, 0]], "'a' and 'b' can never leave"),
         ([1, 0], {"a": {"B": 1}}, "no station 'B'.*Did you mean 'b'"),
         ([1, 0], {0: {1: 1}}, "by name"),
+        ([1, 0], [[1e308, 1e308], [1e308, 0]], "'a' sums to inf"),
+        ([1e308, 1e308], MATRIX, "sum to more than a float"),
+        ([1, 0], {"a": {"b": "1e-200/1e200"}}, "from 'a' to 'b' is too large or too small"),
         ([1], MATRIX, "2 stations, but arrivals has 1"),
         ([0, 0], MATRIX, "Nobody arrives"),
         ([math.nan, 1], MATRIX, "arrival rate at 'a'"),
@@ -120,3 +128,8 @@ def test_a_tiny_flow_keeps_its_digits():
 def test_an_overloaded_station_is_told_how_many_servers_would_do(flow, servers):
     with pytest.raises(UnstableError, match=f"'a'.*at least {servers} servers"):
         require_stable(A, flow)
+
+
+def test_an_absurd_overload_points_to_the_units():
+    with pytest.raises(UnstableError, match=r"'a'.*same unit of time"):
+        require_stable(A.replace(mean_time=1e308), 10)

@@ -48,6 +48,12 @@ def test_service_rates():
         ({"rate": 1, "mean_time": 1}, "rate and mean_time"),
         *(({"rate": bad}, "rate must be") for bad in (0, -1, math.nan, math.inf, "fast", True)),
         ({"mean_time": 1e-320}, "beyond a float"),
+        *(
+            ({"rate": 1, "scv": beyond}, "scv is too large or too small")
+            for beyond in ("1e-200/1e200", "1e-400", "1e400", Decimal("1e-400"), 10**400)
+        ),
+        ({"rate": 1, "scv": Fraction(1, 10**400)}, "scv is too large or too small"),
+        ({"rate": "inf/2"}, "rate must be a number"),
         ({"rates": [1, 0]}, "with 2 present"),
         ({"rates": 3}, "must be a list"),
         ({"rates": []}, "must be a list"),
@@ -79,3 +85,20 @@ def test_it_is_immutable_and_copies_are_checked():
         station.replace(servers=3)
     with pytest.raises(ModelError, match="no argument 'server'"):
         station.replace(server=1)
+
+
+@pytest.mark.parametrize(
+    ("rate", "source"),
+    [
+        (1 / 6, "1 / 6"),
+        (100 / 7, "100 / 7"),
+        (0.25, "0.25"),
+        (0.1 + 0.2, "0.30000000000000004"),
+        (math.pi, "3.141592653589793"),
+        (Fraction(10**20 + 1, 3), '"100000000000000000001/3"'),
+    ],
+)
+def test_repr_is_readable_and_loses_no_digit(rate, source):
+    station = Station("a", rate=rate)
+    assert repr(station) == f"Station('a', rate={source})"
+    assert eval(repr(station)).service_rate(1, exact=True) == station.service_rate(1, exact=True)
