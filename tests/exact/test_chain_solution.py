@@ -19,7 +19,7 @@ from qlib import (
     solve,
     tandem,
 )
-from qlib.exact.chains import states
+from qlib.exact.chains import solution, states
 from qlib.exact.chains.solution import solve_by_chain
 from tests.cases import assert_agrees, each_case, network
 from tests.exact.chain_oracle import line, random_network
@@ -132,6 +132,34 @@ def test_a_queue_too_long_for_the_limit_is_refused(monkeypatch):
     monkeypatch.setattr(states, "MAX_STATES", 2_000)
     with pytest.raises(TooLargeError, match=r"queue at 'a' is too long.*simulate"):
         solve_by_chain(tandem(A, TIGHT, arrival_rate=0.666))
+
+
+@pytest.mark.parametrize(
+    ("stations", "rate", "most"),
+    [
+        ([A, TIGHT], 0.66666, 100),
+        ([A, B.replace(rate=3, capacity=20), C], 0.9999, 30_000),
+        ([A.replace(servers=math.inf), TIGHT, C.replace(capacity=1)], 0.8, 30_000),
+    ],
+)
+def test_a_hopeless_queue_is_refused_from_a_small_chain(monkeypatch, stations, rate, most):
+    def small_only(net, cuts):
+        chain = markov_chain(net, cuts)
+        assert len(chain) <= most
+        return chain
+
+    monkeypatch.setattr(solution, "markov_chain", small_only)
+    with pytest.raises(TooLargeError, match="too long for a chain"):
+        solve_by_chain(tandem(*stations, arrival_rate=rate))
+
+
+@pytest.mark.parametrize("costly", [0, 50_000])
+def test_two_long_queues_keep_their_digits(monkeypatch, costly):
+    monkeypatch.setattr(solution, "COSTLY", costly)
+    stations = A, C, TIGHT.replace(rate=5)
+    result = solve_by_chain(tandem(*stations, arrival_rate=0.75, blocking="rejection"))
+    lengths = [result["a"].L, result["c"].L]
+    assert lengths == pytest.approx([3, 3], rel=1e-10 if costly else 1e-7)
 
 
 def test_many_unlimited_queues_are_refused():

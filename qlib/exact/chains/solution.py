@@ -1,19 +1,21 @@
 """The steady state of a network with no product form, from its Markov chain."""
 
 import math
+from collections.abc import Mapping
 
 from qlib.exact.chains.chain import MarkovChain, markov_chain, require_exponential, unlimited
 from qlib.exact.chains.deadlock import require_no_deadlock
-from qlib.exact.chains.flows import Floats, sums
 from qlib.exact.chains.measures import measure
 from qlib.exact.chains.stability import require_flows_fit, require_queue_drains
+from qlib.exact.chains.states import most_states
+from qlib.exact.chains.tails import Tail
 from qlib.model import ModelError, Network, TooLargeError, require_network
 from qlib.model.names import listed
 from qlib.results import Result
 
-# What a cut leaves out of a mean is about the cut times the probability of being there.
-AIM = 1e-11
-ENOUGH = 1e-8  # when the limit on states allows no more
+AIM = 1e-11  # what a cut may leave out of a mean
+ENOUGH = 1e-8  # when the limit on states allows no more, or more is costly
+COSTLY = 50_000  # states, with several unlimited queues
 
 
 def solve_by_chain(net: Network, exact: bool = False) -> Result:
@@ -45,44 +47,47 @@ def _with_growing_cuts(net: Network) -> Result:
         ) from None
     in_doubt = list(cuts)  # stations not yet known to be stable
     while True:
-        p, counts = chain.stationary(), chain._space.counts
-        result = measure(chain._space, p, ())
-        marginals = {i: sums(counts[:, i], p) for i in cuts}
-        left_out = {i: cuts[i] * float(marginals[i][-1]) for i in cuts}
-        # A rare loss or block may come of a rare long queue, so the aim shrinks with it.
-        rarest = min(float(x) for x in [1, result.loss, *(s.blocked for s in result)] if x)
-        aim = max(AIM * min(1, 1e3 * rarest), 1e-200)
-        wanted = {i: _next_cut(marginals[i], aim) for i in cuts if left_out[i] > aim}
-        larger = _largest_within_limit(net, cuts, wanted)
+        result = measure(chain._space, chain.stationary(), ())
+        tails = {i: Tail(result, i, cut) for i, cut in cuts.items()}
+        larger = _largest_within_limit(net, cuts, _wanted_cuts(result, tails, len(chain)))
         in_doubt = [i for i in in_doubt if not require_queue_drains(net, i, cuts, last=not larger)]
         if not larger:
             break
         chain, cuts = larger
 
-    worst = max(cuts, key=left_out.__getitem__)
-    if left_out[worst] > ENOUGH:
+    worst = max(tails.values(), key=lambda tail: tail.left_out)
+    if worst.left_out > ENOUGH:
         raise TooLargeError(
-            f"The unlimited queue at '{net.names[worst]}' is too long for a chain. Cut at "
-            f"{cuts[worst]:,}, with {len(chain):,} states, it is still at the cut with probability "
-            f"{marginals[worst][-1]:.2g}, and a longer chain would pass the limit on size. It may "
-            "have no steady state. Use simulate, or give the station a capacity."
+            f"The unlimited queue at '{worst.name}' is too long for a chain. Cut at "
+            f"{worst.cut:,}, with {len(chain):,} states, it is still at the cut with probability "
+            f"{worst.at_cut:.2g}, and a chain long enough would pass the limit of "
+            f"{most_states(net):,} states. {'It may have no steady state. ' * bool(in_doubt)}"
+            "Use simulate, or give the station a capacity."
         )
     return result
 
 
+def _wanted_cuts(result: Result, tails: dict[int, Tail], states: int) -> dict[int, int]:
+    """The cuts that should move, and where to. Empty if no chain within the limit would do."""
+
+    def states_with(cuts: Mapping[int, float]) -> float:
+        return states * math.prod((cut + 1) / (tails[i].cut + 1) for i, cut in cuts.items())
+
+    def cuts_for(aim: float) -> dict[int, int]:
+        # A rare loss or block may come of a rare long queue, so the aim shrinks with it.
+        rarest = min(float(x) for x in [1, result.loss, *(s.blocked for s in result)] if x)
+        aim = max(aim * min(1, 1e3 * rarest), 1e-200)
+        return {i: tail.next_cut(aim) for i, tail in tails.items() if tail.left_out > aim}
+
+    least = {i: tail.least_cut(ENOUGH) for i, tail in tails.items()}
+    if states_with(least) > 1.5 * most_states(result.network):
+        return {}
+    wanted = cuts_for(AIM)
+    return cuts_for(ENOUGH) if len(tails) > 1 and states_with(wanted) > COSTLY else wanted
+
+
 def _cut_at(net: Network, cuts: dict[int, int]) -> MarkovChain:
     return markov_chain(net, {net.names[i]: cut for i, cut in cuts.items()})
-
-
-def _next_cut(marginal: Floats, aim: float) -> int:
-    """Where a tail that keeps falling as it does now will meet the aim; at most 4 times as far."""
-    cut = len(marginal) - 1
-    near, far = marginal[cut // 2], marginal[3 * cut // 4]
-    if not 0 < far < near:
-        return 4 * cut
-    decay = (math.log(near) - math.log(far)) / (3 * cut // 4 - cut // 2)
-    further = math.log(10 * cut * marginal[-1] / aim) / decay
-    return cut + math.ceil(min(further + 0.1 * cut, 3 * cut))
 
 
 def _largest_within_limit(
