@@ -31,6 +31,7 @@ def solve_closed(net: ClosedNetwork, exact: bool) -> Result:
         throughput=stations[0].throughput,
         loss=form.zero,
         _probability=form.probability,
+        _solved_by=(solve_closed, (net, exact)),
     )
 
 

@@ -53,4 +53,5 @@ def solve_open(net: OpenNetwork, exact: bool) -> Result:
         throughput=admitted,
         loss=lost / sum(gamma),
         _probability=probability,
+        _solved_by=(solve_open, (net, exact)),
     )

@@ -161,7 +161,8 @@ class Bounds(ShownAsTable):
     def upper_at(self, population: Any) -> Any:
         """The upper bound at a population, or at each of many: nobody waits, up to the ceiling."""
         n = _read_populations(population)
-        return self._answer(np.minimum(n / self._shortest_cycle, self._ceiling))
+        with np.errstate(over="ignore"):
+            return self._answer(np.minimum(n / self._shortest_cycle, self._ceiling))
 
     def _answer(self, throughput: Floats) -> Any:
         return self._first * (throughput if throughput.ndim else float(throughput))

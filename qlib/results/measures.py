@@ -1,15 +1,16 @@
 """The measures that formula, chain and simulation all return."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qlib.model import ClosedNetwork, ModelError, Network, Station
-from qlib.model.names import position
+from qlib.model.names import from_series, position
 from qlib.model.numbers import Number, read_count, read_number
 from qlib.results.table import ShownAsTable, Table
 from qlib.results.text import format_number
@@ -57,7 +58,8 @@ class StationResult(ShownAsTable):
     @property
     def W(self) -> Number:
         """The mean time of a visit, by Little's law; where nobody comes, one service time."""
-        if self.throughput == 0:
+        underflows = isinstance(self.L, float) and sys.float_info.min > self.L
+        if self.throughput == 0 or underflows:
             return 1 / self.station.service_rate(1, exact=not isinstance(self.throughput, float))
         return self.L / self.throughput
 
@@ -115,6 +117,7 @@ class Result(ShownAsTable):
     loss: Number
     _probability: Callable[[tuple[int, ...]], Number]
     notes: tuple[str, ...] = ()
+    _solved_by: tuple[Callable[..., "Result"], tuple[Any, ...]] | None = None
 
     @property
     def L(self) -> Number:
@@ -142,6 +145,10 @@ class Result(ShownAsTable):
     def __contains__(self, name: object) -> bool:
         return name in self.network.names or name in self.stations
 
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        # A formula's result holds functions that cannot be pickled, and is quick to find again.
+        return self._solved_by or super().__reduce_ex__(protocol)
+
     def _table(self) -> Table:
         hidden = () if any(station.blocked for station in self) else ("blocked",)
         shown = [measure for measure in STATION_MEASURES if measure not in hidden]
@@ -160,6 +167,9 @@ class Result(ShownAsTable):
 def read_counts(counts: object, names: Sequence[str]) -> tuple[int, ...]:
     """One whole number for each station, given in order or by name."""
     given: list[object]
+    counts = from_series(counts, "the state")
+    if isinstance(counts, str | Set):
+        raise ModelError(f"Give the state as a tuple of counts or a dict by name, not {counts!r}.")
     if isinstance(counts, Mapping):
         for name in counts:
             position(name, names)

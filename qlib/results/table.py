@@ -1,8 +1,12 @@
 """A table that shows in a notebook and in a terminal."""
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from numbers import Integral, Real
 
-from qlib.model.numbers import Number
+import numpy as np
+
+from qlib.model import ModelError
 from qlib.results.text import escape, format_number
 
 
@@ -18,18 +22,20 @@ class Table:
     def __init__(
         self,
         header: Sequence[str],
-        rows: Iterable[Iterable[str | Number]],
+        rows: Iterable[Iterable[object]],
         *,
         caption: str = "",
         notes: Iterable[str] = (),
     ) -> None:
         self._header = [str(title) for title in header]
-        self._rows = [[x if isinstance(x, str) else format_number(x) for x in row] for row in rows]
+        self._rows = [[*map(_text, row)] if _is_many(row) else [_text(row)] for row in rows]
         self._caption = caption
-        self._notes = list(notes)
+        self._notes = [notes] if isinstance(notes, str) else list(notes)
+        if not self._header:
+            raise ModelError("A table needs a header, with a title for each column.")
         for row in self._rows:
             if len(row) != len(self._header):
-                raise ValueError(f"The row {row} does not fit the header {self._header}.")
+                raise ModelError(f"The row {row} does not fit the header {self._header}.")
 
     def __repr__(self) -> str:
         lines = [self._header, *self._rows]
@@ -53,6 +59,21 @@ class Table:
             f'{caption}<table style="margin:0.4em 0">\n<thead>{line(self._header, "th")}</thead>\n'
             f"<tbody>\n{body}\n</tbody></table>{notes}"
         )
+
+
+def _is_many(value: object) -> bool:
+    return np.iterable(value) and not isinstance(value, str)
+
+
+def _text(cell: object) -> str:
+    """A number rounded, several of them (an interval, a state) in brackets, the rest as text."""
+    if isinstance(cell, np.ndarray | np.generic):
+        cell = cell.tolist()
+    if isinstance(cell, tuple | list):
+        return f"({', '.join(map(_text, cell))})"
+    if isinstance(cell, Real) and not isinstance(cell, Integral):
+        return format_number(cell if isinstance(cell, Fraction) else float(cell))
+    return "" if cell is None else str(cell)
 
 
 class ShownAsTable:

@@ -1,5 +1,7 @@
 """Stationary and transient distributions, on chains that invite a wrong answer."""
 
+import contextlib
+
 import numpy as np
 import pytest
 from scipy.linalg import expm
@@ -131,3 +133,10 @@ def test_transient_limits(monkeypatch):
 def test_bad_input_to_transient(t, start, message):
     with pytest.raises(ModelError, match=message):
         markov_chain(line([1, 1], 1, 1)).transient(t, start)
+
+
+def test_rates_too_far_apart_give_an_answer_or_a_model_error():
+    stations = Station("a", rate=3.4), Station("b", rate=1), Station("c", rate=1e300, servers=2)
+    net = OpenNetwork(stations, {"a": 1}, [[3 / 8, 1 / 8, 1 / 8], [0, 0, 0.4], [0, 0, 0]])
+    with contextlib.suppress(ModelError):
+        assert markov_chain(net, 3).measures()["a"].pmf(0) > 0.5

@@ -21,7 +21,7 @@ from qlib.exact.chains.states import StateSpace
 from qlib.exact.chains.stationary import solve_balance
 from qlib.exact.chains.transient import evolve
 from qlib.model import ClosedNetwork, ModelError, Network, require_network
-from qlib.model.names import listed, position
+from qlib.model.names import from_series, listed, position
 from qlib.model.numbers import Number, read_amount, read_count
 from qlib.results import Result, ShownAsTable, Table
 from qlib.results.text import format_number
@@ -77,6 +77,7 @@ class MarkovChain(ShownAsTable):
 
     def index(self, state: object) -> int:
         """The place in `states` of a state, given as a tuple or by its label."""
+        state = from_series(state, "the state")
         parts = state if np.iterable(state) and not isinstance(state, str) else [state]
         text = ",".join(str(x).removesuffix(".0") for x in parts)
         text = "".join(text.split()).strip("(,)").replace("->", "→")
@@ -177,6 +178,7 @@ class MarkovChain(ShownAsTable):
         return in_fractions(len(self), self._moves.source, self._moves.target, rates)
 
     def _read_start(self, start: Any) -> NDArray[np.float64]:
+        start = from_series(start, "start")
         listing = isinstance(start, list | np.ndarray) and np.iterable(start)
         listing = listing and len(start) == len(self)
         if listing and len(self) == len(self.network):  # it could be either: counts come first

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from qlib.exact.chains.labels import State, label
 from qlib.model import ModelError
+from qlib.model.names import from_series
 from qlib.model.numbers import Number, read_amount
 from qlib.results import ShownAsTable, Table
 
@@ -81,6 +82,7 @@ def read_weights(
     guess: Any, states: Sequence[State], index: Callable[[object], int], what: str
 ) -> Floats:
     """The weight of each state, from a function of the state, a dict by state, or a list."""
+    guess = from_series(guess, f"the {what}")
     if callable(guess):
         values = [_weight(guess, state) for state in states]
     elif isinstance(guess, Mapping):

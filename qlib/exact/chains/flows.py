@@ -98,6 +98,8 @@ class Flows:
 
     def imbalance(self, log_p: Floats) -> float:
         """The largest relative error in the balance of any state, or of any group's numbers."""
+        if not np.isfinite(log_p.max()):
+            return np.nan
         matters = log_p > log_p.max() + np.log(NEGLIGIBLE)
         errors = [sums(self.target, self.relative(log_p), self.size) - 1]
         for ladder in self._ladders:

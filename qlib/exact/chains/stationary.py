@@ -32,8 +32,8 @@ def _log_stationary(rates: Any, levels: list[Ints]) -> Floats:
             return log_p
     raise ModelError(
         f"The balance equations of these {flows.size:,} states could not be solved accurately; "
-        f"their rates span a factor of {flows.rate.max() / flows.rate.min():.2g}. Bring the rates "
-        "closer together, use less room, or use simulate."
+        "their rates lie too far apart. Bring them closer together, use less room, or use "
+        "simulate."
     )
 
 
