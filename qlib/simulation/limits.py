@@ -18,6 +18,8 @@ def require_within_limits(net: Network, until: float) -> None:
             f"population={net.population:,} is past the limit of {MOST_CUSTOMERS:,} customers "
             "for simulate. Lower it, or use bounds for the throughput."
         )
+    if until < 1e-290:
+        raise ModelError(f"until={until:g} is too short for a float to time. Use another unit.")
     events = expected_events(net, until)
     if events > MOST_EVENTS:
         raise TooLargeError(

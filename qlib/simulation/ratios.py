@@ -66,6 +66,21 @@ def can_lose(net: Network) -> bool:
     )
 
 
+def can_fall_short(net: Network, name: str, measure: str) -> bool:
+    """Whether a number at a station is ever below its largest value.
+
+    It need not be in a closed network, where the other stations have only so much room.
+    """
+    if not isinstance(net, ClosedNetwork):
+        return True
+    station = net[name]
+    others = [s for s, seen in zip(net, net.reached, strict=True) if seen and s.name != name]
+    fewest = net.population - sum(other.capacity for other in others)
+    if measure in ("busy", "utilization"):
+        return fewest < min(station.servers, net.population) or _can_block(net, name)
+    return fewest < min(station.capacity, net.population)
+
+
 def _can_block(net: Network, name: str) -> bool:
     return net.blocking == "transfer" and any(
         r > 0 and other.name != name and other.capacity < _population(net)

@@ -15,7 +15,7 @@ from qlib.results.text import format_number
 from qlib.simulation.deadlock import deadlock_warnings
 from qlib.simulation.estimates import UNKNOWN, Observed, estimate, shown, too_short
 from qlib.simulation.intervals import confidence_interval
-from qlib.simulation.ratios import can_lose, network_ratio, station_ratio
+from qlib.simulation.ratios import can_fall_short, can_lose, network_ratio, station_ratio
 from qlib.simulation.record import Visits, read_times, visits_of
 from qlib.simulation.stability import instability
 from qlib.simulation.streams import Floats, Ints
@@ -114,8 +114,11 @@ class Run(Result):
         wanted = f"an interval for {measure} of {where}"
         if np.count_nonzero(self._window.holds(passing)) < FEWEST_CUSTOMERS:
             raise too_short(self._window, f"fewer than {FEWEST_CUSTOMERS} passed through", wanted)
-        if value == 0:
+        if not ratio.top.any() or value == 0:
             raise too_short(self._window, "it can be above 0, but never was", wanted)
+        at_most = math.isclose(value, ratio.most, rel_tol=1e-12)
+        if at_most and name is not None and can_fall_short(self.network, name, measure):
+            raise too_short(self._window, f"it can be below {ratio.most:g}, but never was", wanted)
         low, high = confidence_interval(*ratio)
         # A measure that never varied still has its rounding.
         return min(float(low), value * (1 - 1e-12)), max(float(high), value)

@@ -55,7 +55,8 @@ class Source:
         # By inversion, which is slower than NumPy's gamma, but moves smoothly with scv.
         u = self._work.random(n)
         work = -np.log(1 - u) if scv == 1 else scv * gammaincinv(1 / scv, u)
-        return np.asarray(mean * work)
+        with np.errstate(over="ignore"):  # a service too long for a float never ends
+            return np.asarray(mean * work)
 
     def routes(self, n: int) -> Ints:
         """The next n destinations: j with probability r_ij, OUTSIDE with probability r_i0."""

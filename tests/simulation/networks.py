@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from qlib import ClosedNetwork, OpenNetwork, Station, tandem
+from qlib.simulation.limits import expected_events
 
 
 def queue(arrival_rate=1, **station):
@@ -21,6 +22,11 @@ def ring(*stations, population, blocking="transfer"):
     names = [station.name for station in stations]
     routing = {name: {names[(i + 1) % len(names)]: 1} for i, name in enumerate(names)}
     return ClosedNetwork(stations, routing, population, blocking)
+
+
+def horizon(net, events):
+    """The time that so many events take, in whatever unit the network uses."""
+    return events * 1e30 / expected_events(net, 1e30)
 
 
 MARKET = tandem(

@@ -7,13 +7,13 @@ import pytest
 from scipy import stats
 
 from qlib import ModelError, OpenNetwork, Station, simulate, tandem
-from qlib.simulation.limits import expected_events
 from tests.cases import each_case, network
 from tests.simulation.networks import (
     FEEDBACK,
     MARKET,
     SHOP,
     assert_within_error,
+    horizon,
     lecture_line,
     queue,
     ring,
@@ -26,8 +26,7 @@ TOO_SLOW_TO_SETTLE = {"144 servers at load 143"}
 @each_case(lambda case: case["name"] not in TOO_SLOW_TO_SETTLE)
 def test_reference_case(case):
     net = network(case)
-    events = 40_000 if "blocking" in case else 150_000
-    run = simulate(net, until=events * 1e3 / expected_events(net, 1e3), seed=1)
+    run = simulate(net, horizon(net, 40_000 if "blocking" in case else 100_000), seed=1)
     checked = 0
     for measure, values in (case.get("expected") or case["published"]).items():
         for station, right in zip(run, values, strict=True):

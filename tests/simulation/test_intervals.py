@@ -8,7 +8,7 @@ import pytest
 from qlib import ModelError, OpenNetwork, Station, UnstableError, simulate, tandem
 from qlib.results.measures import NETWORK_MEASURES, STATION_MEASURES
 from qlib.simulation.window import Window
-from tests.simulation.networks import FEEDBACK, MARKET, SHOP, lecture_line, queue
+from tests.simulation.networks import FEEDBACK, MARKET, SHOP, lecture_line, queue, ring
 
 # A network, a horizon, and true values by (station, measure).
 KNOWN = {
@@ -77,6 +77,19 @@ def test_an_interval_is_refused_for_what_was_too_rare_to_see():
         simulate(queue(rate=1, servers=20), until=500, seed=5).interval("a", "Wq")
     with pytest.raises(ModelError, match=r"too short .* fewer than 30 .* Raise until"):
         simulate(queue(rate=2), until=15, seed=5).interval("a", "L")
+
+
+def test_a_server_never_seen_idle_is_not_called_certain():
+    a, b = Station("a", rate=1), Station("b", rate=10)
+    for net in queue(arrival_rate=10, rate=1, capacity=9), ring(a, b, population=9):
+        run = simulate(net, until=200, seed=5)
+        for measure in "busy", "utilization":
+            with pytest.raises(ModelError, match=r"too short .* can be below 1, but never was"):
+                run.interval("a", measure)
+    # Here it is certain: there is nobody else to serve these customers.
+    alone = simulate(ring(a, population=3), until=200, seed=5)
+    for measure, right in ("busy", 1), ("Lq", 2), ("L", 3):
+        assert alone.interval("a", measure) == pytest.approx((right, right))
 
 
 def test_unknown_stations_and_measures():
