@@ -4,6 +4,7 @@ import math
 import resource
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 from typing import Any
 
@@ -136,7 +137,10 @@ LIMITS: dict[str, tuple[str, Callable[[], Callable[[], object]]]] = {
 
 def rows() -> Iterator[Row]:
     for limit in LIMITS:
-        cost = in_fresh_process(_refusal, limit)
+        try:
+            cost = in_fresh_process(_refusal, limit)
+        except (BrokenProcessPool, MemoryError) as error:
+            raise AssertionError(f"{limit} ran into a cap before it was refused.") from error
         yield {
             "Limit passed": limit,
             "Refused after": duration(cost.seconds),

@@ -22,9 +22,10 @@ def quick_png(pixels: NDArray[np.uint8]) -> bytes:
     rows[:, 0] = 2  # PNG's filter "up": each row as its difference from the one above
     rows[0, 1:] = flat[0]
     np.subtract(flat[1:], flat[:-1], out=rows[1:, 1:])
+    packer = zlib.compressobj(level=1, wbits=12, memLevel=5)  # small tables stay in the cache
     chunks = (
         b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0),
-        b"IDAT" + zlib.compress(rows.data, 1),
+        b"IDAT" + packer.compress(rows.data) + packer.flush(),
         b"IEND",
     )
     return b"\x89PNG\r\n\x1a\n" + b"".join(

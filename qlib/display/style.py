@@ -24,7 +24,6 @@ GREEN = "#009E73"
 RED = "#D55E00"
 PURPLE = "#CC79A7"
 SKY = "#56B4E9"
-YELLOW = "#F0E442"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
 
 INK = "#222222"  # text and outlines
@@ -61,12 +60,6 @@ def dress(ax: Axes) -> None:
     ax.tick_params(which="both", color=GREY, labelcolor=INK)
     for text in (ax.xaxis.label, ax.yaxis.label, ax.title):
         text.set_color(INK)
-
-
-def literal(name: str) -> str:
-    """`name` for a label or legend, with no formula made of its dollar signs."""
-    # A legend leaves out labels that start with an underscore; a zero-width space hides it.
-    return "\u200b" * name.startswith("_") + name.replace("$", r"\$")
 
 
 def finish(ax: Axes) -> None:

@@ -29,6 +29,12 @@ def bars(ax, k):
     ax.axvspan(1, 2, alpha=0.2)
 
 
+def shapes(ax, k):
+    ax.stairs([1, np.nan, 3 * k, -k], fill=k != 2, baseline=[0, None, -5][k - 1], label="stairs")
+    ax.fill([-k, 0, 1], [0, 4, 1], label="triangle")
+    ax.axhspan(1, 2, alpha=0.2)
+
+
 def fills(ax, k):
     ax.fill_between(X, k * X, alpha=0.2 * k, label="area")
     ax.hist(X**k, bins=5, label="histogram")
@@ -123,8 +129,9 @@ def colour_bar(ax, k):
 
 
 PLOTS = [
-    *(lines, bars, fills, texts, images, logarithms, limits, titles, categories, tick_labels),
-    *(tick_styles, moved_spines, ticks_on_top, own_legend, outlined_legend, axis_off, twins),
+    *(lines, bars, shapes, fills, texts, images, logarithms, limits, titles, categories),
+    *(tick_labels, tick_styles, moved_spines, ticks_on_top, own_legend, outlined_legend),
+    *(axis_off, twins),
 ]
 
 
@@ -193,6 +200,20 @@ def test_an_unchanged_axis_is_not_worked_out_again(monkeypatch):
     monkeypatch.delattr("matplotlib.axis.Axis.draw")
     monkeypatch.delattr("matplotlib.legend.Legend.draw")
     assert np.array_equal(kept(canvas, lines, 1), first)
+
+
+def test_the_legend_of_stacked_bars_is_not_worked_out_again(monkeypatch):
+    def stacked(ax, k):
+        ax.bar([1], [1], bottom=k, label="top")
+        ax.set(ylim=(0, 5))
+
+    canvas = Canvas(1, HEIGHT)
+    kept(canvas, stacked, 1)  # settles the margins
+    kept(canvas, stacked, 1)
+    with monkeypatch.context() as patch:
+        patch.delattr("matplotlib.legend.Legend.draw")
+        pixels = kept(canvas, stacked, 2)
+    assert np.array_equal(pixels, afresh(canvas, stacked, 2))
 
 
 def test_nothing_piles_up(monkeypatch):

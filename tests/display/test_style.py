@@ -13,7 +13,7 @@ from PIL import Image
 
 from qlib import ModelError, axes, explore
 from qlib.display.picture import WIDGET_VIEW, Picture, widget_bundle
-from qlib.display.style import COLOURS, WIDTH, finish, literal
+from qlib.display.style import COLOURS, WIDTH, finish
 from tests.browser.lab import notebook_of
 
 NEW = 'ax = axes("x", "y", alt="A sketch.")\n'
@@ -100,9 +100,9 @@ def test_counts_get_whole_ticks_and_probabilities_do_not():
 
 def test_the_legend_is_whole_and_clear_of_data_and_title():
     ax = axes(["x", "x"], "y", alt="Lines.")[1]
-    names = ["_first", r"$5 or \nothing$", "a rather long name", "four", "five"]
+    names = ["first", r"load $\rho_1$", "a rather long name", "four", "five"]
     for name in names:
-        ax.plot([0, 1], label=literal(name))
+        ax.plot([0, 1], label=name)
     ax.set_title("Title")
     finish(ax)
     ax.figure.canvas.draw()

@@ -9,22 +9,20 @@ from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import Patch, Polygon, Rectangle, StepPatch
 
 
 class Panel(Axes):
-    """Axes that are quick with bars and titles."""
+    """Axes that are quick with bars, stairs and titles."""
 
     def _update_patch_limits(self, patch: Patch) -> None:
-        # Matplotlib searches each side of a bar for the turning points of a curve.
-        upright = type(patch) is Rectangle and not patch.get_angle()
-        if (
-            upright
-            and isinstance(patch, Rectangle)
-            and patch.get_data_transform() is self.transData
-        ):
+        # Matplotlib searches each straight side of a shape for the turning points of a curve.
+        in_data = patch.get_data_transform() is self.transData
+        if in_data and type(patch) is Rectangle and not patch.get_angle():
             if patch.get_width() or patch.get_height():
                 self.update_datalim(patch.get_bbox().get_points())
+        elif in_data and type(patch) in (Polygon, StepPatch):
+            self.update_datalim(patch.get_path().vertices)
         else:
             super()._update_patch_limits(patch)  # type: ignore[misc]
 
