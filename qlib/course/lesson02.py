@@ -65,9 +65,9 @@ def explore_gaps() -> Explorer:
         after_busy, after_any = (
             np.histogram(chosen, edges)[0] / (2 * len(gaps)) for chosen in (gaps[busy], gaps)
         )
-        ax.stairs(after_busy, edges, fill=True, color=BLUE, label="someone left behind")
+        ax.stairs(after_busy, edges, fill=True, color=BLUE, label="began with the desk busy")
         ax.stairs(
-            after_any, edges, baseline=after_busy, fill=True, color=ORANGE, label="desk left empty"
+            after_any, edges, baseline=after_busy, fill=True, color=ORANGE, label="began empty"
         )
         t = np.linspace(0, 40, 100)
         density = ARRIVALS / 60 * np.exp(-ARRIVALS * t / 60)
@@ -98,7 +98,7 @@ def explore_breaking() -> Explorer:
 
     @cache
     def simulated(desk: Station) -> Run:
-        return simulate(tandem(desk, NURSE, arrival_rate=ARRIVALS), until=5000, seed=1)
+        return simulate(tandem(desk, NURSE, arrival_rate=ARRIVALS), until=20_000, seed=1)
 
     def plot(panels: tuple[Axes, Axes], desk: Station = DESK) -> str:
         left, right = panels
@@ -106,12 +106,12 @@ def explore_breaking() -> Explorer:
         gaps, t = 60 * np.diff(run.departures("desk")), np.linspace(0, 40, 161)
         longer = 1 - np.searchsorted(np.sort(gaps), t) / len(gaps)
         left.plot(t, longer, color=BLUE, linewidth=3, label="departures")
-        left.plot(t, np.exp(-ARRIVALS * t / 60), "--", color=INK, label="arrivals")
+        left.plot(t, np.exp(-t / gaps.mean()), "--", color=INK, label="Poisson")
         left.set(xlabel="t (minutes)", ylabel="P(gap > t)", xlim=(0, 40), ylim=(0, 1.03))
-        n, mm1 = np.arange(8), solve(tandem(NURSE, arrival_rate=ARRIVALS))["nurse"]
+        n, mm1 = np.arange(8), solve(tandem(NURSE, arrival_rate=60 / gaps.mean()))["nurse"]
         right.bar(n, run["nurse"].pmf(n), color=BLUE, label="simulated")
         right.plot(n, mm1.pmf(n), "o", color=INK, label="M/M/1")
-        right.set(xlabel="patients with the nurse", ylabel="probability", ylim=(0, 0.65))
+        right.set(xlabel="patients at the nurse's station", ylabel="probability", ylim=(0, 0.65))
         return (
             f"Departures: {60 / gaps.mean():.1f} an hour, scv {_scv(gaps):.2f}. "
             f"The nurse has L = {run['nurse'].L:.2f}, where M/M/1 gives {mm1.L:.2f}."
@@ -122,8 +122,8 @@ def explore_breaking() -> Explorer:
         desk=desks,
         labels={"desk": "the desk"},
         panels=2,
-        alt="Left: the gaps between departures and between arrivals. Right: the nurse's queue "
-        "beside that of M/M/1. They agree only when the desk is a stable M/M/1 queue.",
+        alt="Left: the gaps between departures, beside those of a Poisson stream. Right: the "
+        "nurse's queue, beside that of M/M/1. Constant service and limited room part them.",
     )
 
 

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from qlib import OpenNetwork, Station, explore, solve
 from qlib.display.explorer import Explorer
-from qlib.display.style import BLUE, INK, ORANGE, SKY
+from qlib.display.style import BLUE, INK, ORANGE, RED, SKY
 
 SUPPORT = OpenNetwork(
     [
@@ -57,14 +57,24 @@ def explore_remedies() -> Explorer:
         routing = SUPPORT.routing.copy()
         routing[SUPPORT.names.index("tester"), SUPPORT.names.index("engineer")] = failing
         team = SUPPORT.replace(routing=routing, arrivals=SUPPORT.arrivals * (1 + growth / 100))
-        result = solve(team.with_station("engineer", servers=engineers))
-        stations = list(result)[::-1]
-        names = [station.name for station in stations]
-        loads.barh(names, [float(station.utilization) for station in stations], color=SKY)
-        loads.set(xlabel="load ρ", xlim=(0, 1))
-        piles.barh(names, [float(station.L) for station in stations], color=BLUE)
-        highest = max(float(station.L) for station in stations)
-        piles.set(xlabel="mean tickets L", xlim=(0, 10 * np.ceil(highest / 10)))
+        team = team.with_station("engineer", servers=engineers)
+        lam = np.linalg.solve((np.eye(len(team)) - routing).T, team.arrivals)
+        rho = np.round(lam / [station.saturated_rate for station in team], 9)
+        names = team.names[::-1]  # bars are stacked from the bottom
+        loads.barh(names, rho[::-1], color=[RED if load >= 1 else SKY for load in rho[::-1]])
+        loads.axvline(1, color=INK, linestyle="--")
+        loads.set(xlabel="load ρ", xlim=(0, 1.7))
+        if rho.max() >= 1:
+            piles.set(xlabel="mean tickets L", xlim=(0, 10), ylabel="station", yticks=[])
+            piles.text(5, 0.5, "no steady state", ha="center", color=RED)
+            return (
+                f"The load at '{team.names[rho.argmax()]}' is {rho.max():.2f}, so that pile grows "
+                "for ever. Every load must be below 1."
+            )
+        result = solve(team)
+        L = [float(result[name].L) for name in names]
+        piles.barh(names, L, color=BLUE)
+        piles.set(xlabel="mean tickets L", xlim=(0, 10 * np.ceil(max(L) / 10)))
         return f"{result.L:.1f} tickets are open, and a ticket takes {result.W:.3f} days."
 
     return explore(

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from qlib import ClosedNetwork, Station, bounds, explore, mva
 from qlib.display.explorer import Explorer
-from qlib.display.style import BLUE, GREY, ORANGE
+from qlib.display.style import BLUE, GREY, INK, ORANGE
 
 THINK = 10  # seconds
 MOST_USERS = 80
@@ -34,11 +34,19 @@ def explore_knee() -> Explorer:
             (right, response, N / upper - THINK, N / lower - THINK),
         ):
             ax.plot(N, exact, color=BLUE, linewidth=2.5, label="MVA")
-            ax.plot(N, best, "--", color=GREY, label="bounds")
-            ax.plot(N, worst, "--", color=GREY)
+            ax.plot(N, best, "--", color=INK, label="at best")
+            ax.plot(N, worst, ":", color=GREY, label="at worst")
             ax.plot(users, exact[users - 1], "o", color=ORANGE, markersize=9)
             ax.set(xlabel="users N", xlim=(0, MOST_USERS))
-        left.set(ylabel="throughput (a second)", ylim=(0, 8))
+        left.annotate(
+            "knee",
+            (limits.knee, limits.ceiling),
+            xytext=(-26, 14),
+            textcoords="offset points",
+            ha="center",
+            arrowprops={"arrowstyle": "->", "color": INK},
+        )
+        left.set(ylabel="throughput (a second)", ylim=(0, 6 if limits.ceiling < 6 else 12))
         right.set(ylabel="response time (seconds)", ylim=(0, 23))
         return (
             f"{X[users - 1]:.2f} requests a second, "

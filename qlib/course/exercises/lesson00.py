@@ -23,11 +23,12 @@ def second_barista(customers: int, till_rate: int, bar_rate: int) -> Numerical:
     return Numerical(
         question=f"""
             In the morning rush {customers} customers an hour come to the café, so the owner puts
-            a second barista at the bar. The till serves {till_rate} an hour, and each barista
-            {bar_rate} an hour. How many **minutes** does a customer spend in the café, on average?
+            a second barista at the bar, and the two share one line. The till serves {till_rate} an
+            hour, and each barista {bar_rate} an hour. How many **minutes** does a customer spend
+            in the café, on average? Use `solve`, and give the bar's `Station` `servers=2`.
             """,
         hints=[
-            "Copy the cell that built `cafe`, with new numbers. Two baristas are `servers=2`.",
+            "Copy the line that built `cafe`, call it `rush`, and put in the new numbers.",
             "`solve(rush).W` is the mean time in the whole network. The rates are per hour, so "
             "it is in hours.",
         ],

@@ -127,6 +127,7 @@ def car_wash(cars: int, minutes: int, spaces: int) -> Numerical:
     result = solve(wash, exact=True)
     weights = r",\; ".join(tex(rho**n) for n in range(room + 1))
     one_less = solve(wash.with_station("wash", capacity=spaces))
+    no_limit = "That is M/M/1 with unlimited room. Here the queue cannot grow beyond $K$."
     return Numerical(
         question=f"""
             Cars come to a car wash in a Poisson stream, {cars} an hour. It washes one at a time,
@@ -156,6 +157,7 @@ def car_wash(cars: int, minutes: int, spaces: int) -> Numerical:
                 60 * result.L / cars
             ),
             "$K$ counts the car being washed as well as those waiting.": 60 * one_less.W,
+            **({no_limit: minutes / (1 - rho)} if rho < 1 else {}),
         },
     )
 

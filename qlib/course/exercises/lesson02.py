@@ -66,7 +66,7 @@ def both_queues(patients: int, desk: int, nurse: int) -> Numerical:
         question=f"""
             In a clinic like the lesson's, {patients} patients arrive an hour. The desk can serve
             {desk} an hour and the nurse {nurse}. What is the probability that there are exactly 2
-            patients at the desk and 1 with the nurse?
+            patients at the desk and 1 at the nurse's station, counting those being served?
             """,
         hints=[r"Find $\rho_1$ and $\rho_2$. Each station has its own factor, $(1 - \rho)\rho^n$."],
         solution=rf"""
@@ -95,11 +95,11 @@ def watching_the_door() -> Choice:
             """,
         options={
             "More than usual: the shop is evidently having a rush.": (
-                "There was a rush, but those five have now left. Which effect is the stronger?"
+                "There was a rush, but those five have now left. Must either effect win?"
             ),
             "Fewer than usual: five people have just left.": (
-                "Five have left, but that also suggests there were many inside. Which effect is "
-                "the stronger?"
+                "Five have left, but that also suggests there were many inside. Must either "
+                "effect win?"
             ),
             "Just the usual: the distribution is unchanged.": (
                 "Past departures say nothing about the number present."
@@ -235,5 +235,52 @@ def departure_times() -> Function:
         ],
         slips={
             "Nobody waits in your queue: a customer cannot start while the server is busy.": np.add
+        },
+    )
+
+
+def _evidence(times: list[float]) -> tuple[float, float]:
+    gaps = np.diff(times)
+    return gaps.var() / gaps.mean() ** 2, np.corrcoef(gaps[:-1], gaps[1:])[0, 1]
+
+
+@template("02-test-a-stream", "Is it Poisson?", "moderate")
+def poisson_evidence() -> Function:
+    return Function(
+        question="""
+            Write `evidence(times)`. It is given the times of some events, in order, and returns
+            two numbers: the scv of the gaps, and the correlation of each gap with the next. Use
+            NumPy's `var` and `corrcoef`. Then try it on the lesson's `departures`. What two
+            numbers should a Poisson stream give?
+            """,
+        hints=[
+            "`np.diff(times)` gives the gaps.",
+            "Pair `gaps[:-1]` with `gaps[1:]`. `np.corrcoef` returns a 2 × 2 matrix, and the "
+            "correlation is its entry `[0, 1]`.",
+        ],
+        solution="""
+            A long Poisson stream gives about 1 and 0. Both are needed. Sort exponential gaps from
+            the shortest to the longest: the scv is still 1, but the correlation is now near 1.
+            Passing both tests is evidence and not proof, while clearly failing one settles it.
+            """,
+        code="""
+            import numpy as np
+
+
+            def evidence(times):
+                gaps = np.diff(times)
+                scv = np.mean((gaps / gaps.mean() - 1) ** 2)
+                return scv, np.corrcoef(gaps[:-1], gaps[1:])[0, 1]
+            """,
+        expected=_evidence,
+        trials=[
+            ([0, 1, 4, 5, 8, 9, 12],),
+            ([2, 3, 5, 8, 12, 17],),
+            ([0.3, 0.4, 2.5, 2.9, 3.0, 6.1, 7.7, 7.9],),
+        ],
+        slips={
+            "The scv divides the variance by the *square* of the mean.": (
+                lambda times: np.multiply(_evidence(times), (np.diff(times).mean(), 1))
+            )
         },
     )

@@ -15,7 +15,7 @@ from qlib.course.tutor import Choice, Function, Numerical, require, slips, templ
     people=[10, 6, 8, 9, 12],
     forms=[4, 2, 3, 5],
     photo=[3, 2, 4, 6],
-    payment=[2, 1, 3],
+    payment=[2, 3, 4],
 )
 def passport_office(people: int, forms: int, photo: int, payment: int) -> Numerical:
     minutes = {"forms": forms, "photo": photo, "payment": payment}
@@ -87,6 +87,9 @@ def whole_store(customers: int, browsing: int, paying: int) -> Numerical:
             "That leaves out the customers who are paying.": result.L - at_tills.busy,
             "That leaves out the customers who are waiting.": result.L - at_tills.Lq,
             "That is the checkout alone. Add those who are browsing.": at_tills.L,
+            "That gives each till a line of its own. Here they share one.": (
+                result["aisles"].L + 2 * rho / (1 - rho)
+            ),
         },
     )
 
@@ -167,7 +170,8 @@ def airport(desk_users: int, online: int, searched: str, scanner: int, search: i
         unit="minutes",
         slips={
             slips.HOURS_FOR_MINUTES: result.W,
-            slips.VISIT_FOR_NETWORK: 60 * sum(station.W for station in result),
+            "That is for a passenger who visits all three stations. Not everyone checks in, or is "
+            "searched.": 60 * sum(station.W for station in result),
         },
     )
 

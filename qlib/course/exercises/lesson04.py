@@ -26,7 +26,8 @@ def time_blocked(cars: int, spraying: int, baking: int) -> Numerical:
     )
     chain = markov_chain(tandem(booth, oven, arrival_rate=cars))
     p = {label: chain.probability(label, exact=True) for label in chain.labels}
-    w = {label: probability / p["(1,1)"] for label, probability in p.items()}
+    weights = {label: probability / p["(1,1)"] for label, probability in p.items()}
+    w = {label: "x" if weight == 1 else rf"{tex(weight)}\,x" for label, weight in weights.items()}
     return Numerical(
         question=rf"""
             In the body shop, with transfer blocking, let $\lambda = {cars}$, $\mu_1 = {spraying}$
@@ -40,12 +41,13 @@ def time_blocked(cars: int, spraying: int, baking: int) -> Numerical:
         solution=rf"""
             Call $p_{{1,1}} = x$. Then, in turn,
 
-            - $p_{{b,1}} = \mu_1 x / \mu_2 = {tex(w["(b,1)"])}\,x$;
-            - $p_{{0,1}} = (\mu_1 + \mu_2)\,x / \lambda = {tex(w["(0,1)"])}\,x$;
-            - $p_{{0,0}} = \mu_2\, p_{{0,1}} / \lambda = {tex(w["(0,0)"])}\,x$;
-            - $p_{{1,0}} = (\mu_2 x + \lambda p_{{0,0}}) / \mu_1 = {tex(w["(1,0)"])}\,x$.
+            - $p_{{b,1}} = \mu_1 x / \mu_2 = {w["(b,1)"]}$;
+            - $p_{{0,1}} = (\mu_1 + \mu_2)\,x / \lambda = {w["(0,1)"]}$;
+            - $p_{{0,0}} = \mu_2\, p_{{0,1}} / \lambda = {w["(0,0)"]}$;
+            - $p_{{1,0}} = (\mu_2 x + \lambda p_{{0,0}}) / \mu_1 = {w["(1,0)"]}$.
 
-            The five add up to ${tex(sum(w.values()))}\,x = 1$, so $x = {tex(p["(1,1)"])}$.
+            The five add up to ${tex(sum(weights.values()))}\,x = 1$, so
+            $x = {tex(p["(1,1)"])}$.
             """,
         answer=p["(b,1)"],
         slips={
@@ -261,7 +263,8 @@ def fast_machine() -> Choice:
     return Choice(
         question="""
             A saturated line has three stations of rate 1 and no buffers. You may double the speed
-            of one. Which gives the most output? Predict, and then find out with `solve`.
+            of one. Which gives the most output? Predict, and then find out with `solve`. To
+            saturate a line, flood it with arrivals: `arrival_rate=1e6`.
             """,
         options={
             "The first.": "The two slow stations are then side by side. How do they get on?",
@@ -271,7 +274,7 @@ def fast_machine() -> Choice:
         },
         answer="b",
         hints=[
-            "Give each station `capacity=1`. To saturate the line, flood it: `arrival_rate=1e6`.",
+            "With no buffers, each station has `capacity=1`.",
             "Compare `solve(...).throughput` for the three lines.",
         ],
         solution=f"""

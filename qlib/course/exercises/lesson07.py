@@ -92,7 +92,7 @@ def two_stations(jobs: int, first: int, second: int, q: str, p: str) -> Numerica
     repair=[2, 1, 1.5, 3, 4, 5],
 )
 def machine_repair(life: int, repair: float) -> Numerical:
-    require(repair < life)
+    require(repair < life and (life != 4 * repair or life == 8))  # the ratio sets the answer
     looms, fitter = Station("looms", mean_time=life, servers=3), Station("fitter", mean_time=repair)
     mill = ClosedNetwork([fitter, looms], [[0, 1], [1, 0]], population=3)
     table, result = convolution(mill, exact=True), solve(mill, exact=True)
@@ -172,13 +172,13 @@ def pallets(stations: int, rate: int, percent: int) -> Numerical:
         question=f"""
             Pallets go round a loop of {stations} single machines, each with exponential times and a
             rate of {rate} an hour. What is the fewest pallets with which the loop reaches at least
-            {percent}% of {rate} an hour?
+            {percent}% of {rate} an hour? You may use the fact, which lesson 8 proves, that $N$
+            pallets can be placed at $k$ machines in $\\binom{{N + k - 1}}{{k - 1}}$ ways.
             """,
         hints=[
             "Every relative load is 1, so every state is equally likely, and $G(N)$ is the number "
             "of states.",
-            r"$N$ pallets can be placed at $k$ machines in $\binom{N + k - 1}{k - 1}$ ways. "
-            "In how many of them is machine 1 busy? Set one pallet aside for it.",
+            "In how many of the states is machine 1 busy? Set one pallet aside for it.",
         ],
         solution=rf"""
             Machine 1 is busy in as many states as there are ways to place the other $N - 1$

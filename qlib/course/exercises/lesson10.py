@@ -76,6 +76,7 @@ def quarry(lorries: int, loading: int, away: int) -> Numerical:
             "That would need the digger never to be idle.": 60 / loading,
             "That would need the lorries never to wait.": 60 * lorries / (loading + away),
             "That is the digger's utilisation. Turn it into loads an hour.": digger.utilization,
+            "That is loads a minute. The question asks for loads an hour.": digger.throughput,
         },
     )
 
@@ -137,6 +138,7 @@ def loading_bay(vans: int, gate: int, bay: int, spaces: int) -> Numerical:
     stations = Station("gate", rate=gate), Station("bay", rate=bay, capacity=spaces + 1)
     depot = tandem(*stations, arrival_rate=vans, blocking="rejection")
     result, rho, room = solve(depot, exact=True), Fraction(vans, bay), spaces + 1
+    weights = " + ".join(["1", r"\rho", *(rf"\rho^{n}" for n in range(2, room + 1))])
     return Numerical(
         question=f"""
             Vans come to a depot at random, {vans} an hour, and queue in the road for one gate,
@@ -145,13 +147,13 @@ def loading_bay(vans: int, gate: int, bay: int, spaces: int) -> Numerical:
             Times are exponential. What share of the vans is sent away?
             """,
         hints=[
-            "Nobody is held up at the gate. What does its output look like?",
+            "The bay never blocks the gate. What does the gate's output look like?",
             "The bay is an M/M/1/K queue, and $K$ counts the van being loaded.",
         ],
         solution=rf"""
             By Burke's theorem the bay's input is Poisson at {vans} an hour, so it is M/M/1/{room}
             with $\rho = {tex(rho)}$. By PASTA the share lost is
-            $p_{room} = \rho^{room} / (1 + \rho + \dots + \rho^{room})$.
+            $p_{room} = \rho^{room} / ({weights})$.
             """,
         answer=float(result.loss),
         slips={

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
@@ -10,7 +11,7 @@ from qlib.course.tutor import slips
 from qlib.course.tutor.problem import Feedback, Problem, brief, prompt, right, wrong
 from qlib.model import ModelError
 from qlib.model.numbers import Number, read_number
-from qlib.results.text import is_short, latex_number
+from qlib.results.text import format_number, is_short, latex_number
 
 TOLERANCE = 0.01
 NEAR_MISS = 0.05
@@ -47,8 +48,10 @@ class Numerical(Problem):
 
     def answer_text(self) -> str:
         def typeset(x: Number) -> str:
-            decimals = is_short(x) and x != int(x)
-            return latex_number(x) + (rf" \approx {latex_number(float(x))}" if decimals else "")
+            if not is_short(x) or x == int(x):
+                return latex_number(x)
+            sign = "=" if Fraction(format_number(float(x))) == x else r"\approx"
+            return f"{latex_number(x)} {sign} {latex_number(float(x))}"
 
         values = r",\; ".join(map(typeset, _numbers(self.answer)))
         return f"${values}$ {self.unit}".strip()

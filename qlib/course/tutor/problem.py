@@ -50,8 +50,16 @@ def _feedback(correct: bool, verdict: str, comment: str, quoted: str) -> Feedbac
 
 def brief(value: object, longest: int = 300) -> str:
     """A student's value, cut to fit a message."""
-    text = " ".join(repr(value.tolist() if hasattr(value, "tolist") else value).split())
+    text = " ".join(repr(_plain(value)).split())
     return text if len(text) <= longest else f"{text[:longest]}…"
+
+
+def _plain(value: object) -> object:
+    """NumPy's numbers as Python's, so that 3 does not show as np.int64(3)."""
+    if isinstance(value, list | tuple):
+        entries = [_plain(entry) for entry in value]
+        return entries if isinstance(value, list) else tuple(entries)
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def unindent(text: str) -> str:
