@@ -202,6 +202,7 @@ def merge(k):
         (ring(100, 10_000), None),
         (ring(10, 10**8, capacity=10**8 - 1), None),
         (merge(12), None),
+        (OpenNetwork(merge(8).stations, [1] * 8, np.full((8, 8), 0.1)), None),
         (LECTURE.with_station("s1", servers=math.inf, capacity=math.inf), 100_000),
     ],
 )

@@ -115,22 +115,41 @@ class StateSpace:
     def _ways_to_be_blocked(self) -> tuple[Ints, Ints, Ints]:
         """Each choice of a line for every station, the numbers blocked, and the least counts."""
         waiting = blocked = np.zeros((1, len(self.net)), int)
-        for j, lines in self.lines.items():
-            ways, found = [(waiting, blocked)], len(waiting)
-            batch = max(1, 500_000 // waiting.size)
-            for start in range(1, len(lines.held), batch):
-                line = np.arange(start, min(start + batch, len(lines.held))).repeat(len(waiting))
-                way = np.arange(len(line)) % len(waiting)
-                new_waiting, new_blocked = waiting[way], blocked[way]
-                new_waiting[:, j] = line
-                new_blocked[:, lines.sources] += lines.held[line]
-                fits = (new_blocked <= self.servers).all(axis=1)
-                if self._population is not None:
-                    fits &= self._least(new_waiting, new_blocked).sum(axis=1) <= self._population
-                ways.append((new_waiting[fits], new_blocked[fits]))
-                self._require_few(found := found + int(fits.sum()))
-            waiting, blocked = map(np.concatenate, zip(*ways, strict=True))
+        for j in self.lines:
+            line, way = self._lines_that_fit(j, waiting, blocked)
+            waiting, blocked = self._with_line(j, line, waiting[way], blocked[way])
         return waiting, blocked, self._least(waiting, blocked)
+
+    def _lines_that_fit(self, j: int, waiting: Ints, blocked: Ints) -> tuple[Ints, Ints]:
+        """Each line for station j, paired with each of the ways so far that leaves room for it."""
+        # Order does not matter to the fit, so one line is tried for all its rearrangements.
+        _, examples, kind, copies = np.unique(
+            self.lines[j].held, return_index=True, return_inverse=True, return_counts=True, axis=0
+        )
+        ways: list[Ints] = []
+        found = 0
+        batch = max(1, 500_000 // waiting.size)
+        for start in range(0, len(examples), batch):
+            tried = examples[start : start + batch]
+            way = np.tile(np.arange(len(waiting)), len(tried))
+            longer, held = self._with_line(
+                j, tried.repeat(len(waiting)), waiting[way], blocked[way]
+            )
+            fits = (held <= self.servers).all(axis=1)
+            if self._population is not None:
+                fits &= self._least(longer, held).sum(axis=1) <= self._population
+            fits = fits.reshape(len(tried), -1)
+            self._require_few(
+                found := found + int(copies[start : start + batch] @ fits.sum(axis=1))
+            )
+            ways += map(np.flatnonzero, fits)
+        each = [ways[k] for k in kind.ravel()]
+        return np.arange(len(each)).repeat(list(map(len, each))), np.concatenate(each)
+
+    def _with_line(self, j: int, line: Ints, waiting: Ints, blocked: Ints) -> tuple[Ints, Ints]:
+        waiting[:, j] = line
+        blocked[:, self.lines[j].sources] += self.lines[j].held[line]
+        return waiting, blocked
 
     def _least(self, waiting: Ints, blocked: Ints) -> Ints:
         return np.where(waiting > 0, self.room, blocked)  # a station that is waited for is full
