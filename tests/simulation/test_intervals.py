@@ -22,6 +22,17 @@ KNOWN = {
     "supermarket": (MARKET, 150, {("checkout", "Wq"): 0.018921, (None, "L"): 33.4235}),
     "feedback": (FEEDBACK, 1000, {("a", "L"): 1.25, (None, "W"): 1.25 + 72 / 65}),
     "closed": (SHOP, 600, {("local", "L"): 234 / 187, (None, "throughput"): 204 / 187}),
+    "closed times": (SHOP, 600, {(None, "W"): 187 / 102, ("local", "W"): 26 / 17}),
+    "closed, blocking": (
+        ring(Station("a", rate=1), *(Station(n, rate=1, capacity=1) for n in "bc"), population=4),
+        600,
+        {(None, "throughput"): 22 / 39, ("a", "W"): 103 / 22},
+    ),
+    "repetitive": (
+        lecture_line("repetitive"),
+        1000,
+        {(None, "throughput"): 2 / 5, (None, "W"): 5 / 2},
+    ),
     "blocking": (lecture_line("transfer"), 1000, {("a", "blocked"): 1 / 9, (None, "loss"): 5 / 9}),
 }
 
