@@ -45,11 +45,13 @@ def explore_table() -> Explorer:
             cell(ax, column, row, f[column, row], lit_f.get((column, row), PAPER))
             entry = table.g(column, row) if i < step else ""
             cell(ax, column + 3.6, row, entry, lit_g.get((column, row), PAPER), i == step - 1)
-        ax.set(xlim=(0.4, 7.2), ylim=(2.6, -0.6), yticks=range(3))
+        ax.set(xlim=(0.4, 7.2), ylim=(2.6, -1.1), xticks=[], yticks=range(3))
         ax.set_yticklabels([f"n = {row}" for row in range(3)], fontsize=11)
-        headings = [f"{letter}{index}(n)" for letter in "fg" for index in "₁₂₃"]
-        ax.set_xticks([1, 2, 3, 4.6, 5.6, 6.6], headings, fontsize=12)
-        ax.tick_params(length=0, labeltop=True, labelbottom=False)
+        for x, index in enumerate("₁₂₃", 1):
+            ax.text(x, -0.65, f"f{index}(n)", ha="center", fontsize=12)
+            ax.text(x + 3.6, -0.65, f"g{index}(n)", ha="center", fontsize=12)
+        ax.set_xlabel("the factors of each station, and the table that they fill")
+        ax.tick_params(length=0)
         ax.grid(False)
         ax.spines[:].set_visible(False)
 
@@ -63,7 +65,7 @@ def explore_table() -> Explorer:
     return explore(
         plot,
         step=(1, len(order)),
-        height=260,
+        height=280,
         alt="The factors f on the left and the table g on the right. The cell being filled is "
         "outlined, and each pair of numbers multiplied for it shares a colour.",
     )
