@@ -18,6 +18,7 @@ from qlib import ClosedNetwork, ModelError, OpenNetwork, Station, tandem
 CAP_BYTES = 2 * 10**9  # of address space: all that Binder offers
 CAP_SECONDS = 120
 AT_ONCE = 1  # second
+TICK = 0.01  # under a cap on time, the processor's clock is no finer
 
 
 def ring(stations: int, population: int, **each: Any) -> ClosedNetwork:
@@ -143,7 +144,7 @@ def rows() -> Iterator[Row]:
             raise AssertionError(f"{limit} ran into a cap before it was refused.") from error
         yield {
             "Limit passed": limit,
-            "Refused after": duration(cost.seconds),
+            "Refused after": duration(cost.seconds) if cost.seconds > TICK else "under 10 ms",
             "Peak memory": size(cost.megabytes),
             "Verdict": verdict({f"refusal within {AT_ONCE} s": cost.seconds < AT_ONCE}),
         }

@@ -88,7 +88,7 @@ class Animation:
         self._times = np.linspace(start, stop, frames + 1)
         self._motion = Motion(run, start, stop, (stop - start) / frames)
         self._stage = Stage(self._motion, start, stop)
-        self.alt = (
+        self._alt = (
             f"Simulated customers waiting and being served at {listed(run.network.names)}, "
             "on the network's diagram, with a clock."
         )
@@ -134,7 +134,7 @@ class Animation:
             [
                 widgets.HBox([self._play, self._slider, speed]),
                 widgets.Box([self._image], layout={"justify_content": "center"}),
-                widgets.HTML(spoken(self.alt)),
+                widgets.HTML(spoken(self._alt)),
             ],
             layout={"max_width": f"{max(width, 520)}px"},
         ).add_class("qlib-animation")
@@ -156,12 +156,12 @@ class Animation:
             return blocked > 0, waiting > 0, np.sqrt(counts).sum()
 
         moments = [self.start, *self._events[:: 1 + len(self._events) // (2 * EVENTS)]]
-        picture = self._stage.still(max(moments, key=interest), self.alt)
+        picture = self._stage.still(max(moments, key=interest), self._alt)
         self._show(self._time)
         return picture
 
     def __repr__(self) -> str:
-        return f"Animation: {self.alt}"
+        return f"Animation: {self._alt}"
 
     def _repr_mimebundle_(self, **_: object) -> Bundle:
         return widget_bundle(self._widget, self._still, repr(self))

@@ -44,7 +44,7 @@ def _grid(controls: Sequence[Control]) -> widgets.GridBox:
     digits = max(control.readout_length for control in controls)
     name = f"qlib-digits-{digits}"
     style = f"<style>.{name} .widget-readout {{ flex: none; width: {digits + 1}ch }}</style>"
-    cells = []
+    cells: list[widgets.Widget] = []
     for control in controls:
         label = f'<div style="line-height:1.3;padding:5px 0">{html.escape(control.label)}</div>'
         cells += [widgets.HTML(label if cells else label + style), control.widget]
