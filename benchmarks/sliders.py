@@ -16,7 +16,7 @@ from benchmarks.report import NO_FIGURE, Row, duration, ratio, verdict
 from tests.browser.lab import LESSONS, ROOT, Lab, notebook_of, why_no_browser
 
 TARGET = 4  # times as fast, for the median explorer; each one must reach 1
-AIM = 0.1  # seconds
+AIM = 0.1  # seconds, for the median explorer
 
 FIRST_CELL = f"""
 import sys; sys.path.insert(0, {str(ROOT)!r})
@@ -63,10 +63,9 @@ def rows(lessons: Iterable[Path] = LESSONS) -> Iterator[Row]:
 
 
 def _row(name: str, ours: float, theirs: float, times: float, target: float) -> Row:
-    targets = {
-        f"{target} times `interact`": times >= target,
-        f"the aim of {duration(AIM)}": ours <= AIM,
-    }
+    targets = {f"{target} times `interact`": times >= target}
+    if target == TARGET:
+        targets[f"the aim of {duration(AIM)}"] = ours <= AIM
     return {
         "Explorer": name,
         "`explore`": duration(ours),

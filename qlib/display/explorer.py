@@ -129,16 +129,18 @@ class Explorer:
         panels = self._canvas.clear()
         try:
             caption = self._plot(panels if len(panels) > 1 else panels[0], **self.values)
-            self.error, self.caption = None, caption if isinstance(caption, str) else ""
-            self._view.say(self.alt, self.caption)  # the browser sets it while we draw
             pixels = self._canvas.render()
         except Exception as error:
             self.error, self.caption = error, ""
-            self._view.say(explanation(error), None)
             write_error(self._canvas.clear(), error)
             pixels = self._canvas.render()
+        else:
+            self.error, self.caption = None, caption if isinstance(caption, str) else ""
         self.png = quick_png(pixels)
-        self._view.show(self.png)
+        if self.error is None:
+            self._view.show(self.png, self.alt, self.caption)
+        else:
+            self._view.show(self.png, explanation(self.error), caption=None)
 
     def _still(self) -> Picture:
         settings = map(str, self._controls.values())

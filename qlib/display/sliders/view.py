@@ -24,11 +24,9 @@ class View:
             layout={"max_width": f"{WIDTH}px"},
         ).add_class("qlib-explorer")
 
-    def show(self, png: bytes) -> None:
-        self._image.value = png
-
-    def say(self, alt: str, caption: str | None) -> None:
+    def show(self, png: bytes, alt: str, caption: str | None) -> None:
         """With no caption, the last one keeps its room, unseen, so that the page does not jump."""
+        self._image.value = png
         style = "font-size:16px;line-height:1.45;text-align:center;white-space:pre-line"
         if caption is None:
             style += ";visibility:hidden"
