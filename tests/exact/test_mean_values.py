@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from qlib import ModelError, bounds, mva, solve
+from qlib import ClosedNetwork, ModelError, Station, bounds, mva, solve
 from tests.cases import each_case, network
 from tests.exact.formula_oracles import (
     SHOP,
@@ -103,3 +103,8 @@ def test_with_no_queues_the_bounds_meet():
 def test_errors(question, message):
     with pytest.raises(ModelError, match=message):
         question()
+
+
+@pytest.mark.filterwarnings("error")
+def test_bounds_at_the_end_of_a_float():
+    assert bounds(ClosedNetwork([Station("a", rate=1e308)], [[1]], 5)).upper == 1e308

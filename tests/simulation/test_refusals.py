@@ -142,3 +142,10 @@ def test_a_closed_network_deadlocks_in_its_smallest_cycle():
         simulate(net.replace(population=3), until=1000, seed=1)
     assert cycle_in(error) == {"running", "local"}
     assert simulate(net.replace(population=3, blocking="repetitive"), 1000, seed=1).notes == ()
+
+
+@pytest.mark.filterwarnings("error")
+def test_times_at_the_ends_of_a_float():
+    assert simulate(queue(mean_time=1e308, capacity=3), until=100, seed=1)["a"].throughput == 0
+    with pytest.raises(ModelError, match="too short for a float"):
+        simulate(queue(rate=2), until=1e-308)
