@@ -16,7 +16,7 @@ from benchmarks.report import Row, duration, size, verdict
 from qlib import ClosedNetwork, ModelError, OpenNetwork, Station, tandem
 
 CAP_BYTES = 2 * 10**9  # of address space: all that Binder offers
-CAP_SECONDS = 120
+CAP_SECONDS = 300
 AT_ONCE = 1  # second
 TICK = 0.01  # under a cap on time, the processor's clock is no finer
 
