@@ -7,7 +7,7 @@ import numpy as np
 
 from qlib.model import ClosedNetwork, ModelError, Network, OpenNetwork, require_network
 from qlib.model.numbers import ROUNDING, Number
-from qlib.model.traffic import flows, require_stable
+from qlib.model.traffic import busiest_first, flows, require_stable
 
 N = TypeVar("N", bound=Network)
 
@@ -63,7 +63,7 @@ def _require_product_form(net: Network) -> None:
                 "and no reversed network. Use exponential service (scv=1)."
             )
     if isinstance(net, OpenNetwork):
-        for station, flow in zip(net, flows(net).tolist(), strict=True):
+        for _, station, flow in busiest_first(net, flows(net).tolist()):
             require_stable(station, flow)
 
 

@@ -1,6 +1,7 @@
 """The traffic equations, and the check that a station can carry its flow."""
 
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -52,6 +53,16 @@ def balance(moves: NDArray[Any]) -> NDArray[Any]:
         for n in range(1, len(m)):
             x[n] = x[:n] @ m[:n, n]
     return x
+
+
+def busiest_first(net: Network, flow: Iterable[Number]) -> list[tuple[int, Station, Number]]:
+    """Each station with its place and its flow, from the highest load down.
+
+    Overload is looked for in this order. A lesser load may exceed 1 only on paper, since the
+    bottleneck holds back the flow that it would get.
+    """
+    entries = zip(range(len(net)), net, flow, strict=True)
+    return sorted(entries, key=lambda entry: -float(entry[2]) / entry[1].saturated_rate)
 
 
 def require_stable(station: Station, flow: Number) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from qlib.model import Network, OpenNetwork, UnstableError
 from qlib.model.reach import downstream
-from qlib.model.traffic import flows, require_stable
+from qlib.model.traffic import busiest_first, flows, require_stable
 from qlib.simulation.estimates import Observed
 
 LOOKS = 1000
@@ -29,7 +29,7 @@ def instability(net: Network, stations: Sequence[Observed]) -> str:
     thinned = downstream(limited & ((net.arrivals > 0) | (net.blocking == "rejection")), moves)
 
     doubtful = held_up | redirected
-    for i, (station, flow) in enumerate(zip(net, flows(net), strict=True)):
+    for i, station, flow in busiest_first(net, flows(net).tolist()):
         # A limited station that cannot keep up, and loses nobody, backs up its feeders instead.
         backs_up = limited[i] and not station.rates
         try:

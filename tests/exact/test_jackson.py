@@ -6,7 +6,18 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from qlib import OpenNetwork, Station, TooLargeError, markov_chain, solve, tandem
+from qlib import (
+    OpenNetwork,
+    Station,
+    TooLargeError,
+    UnstableError,
+    explain,
+    markov_chain,
+    reverse,
+    simulate,
+    solve,
+    tandem,
+)
 from tests.exact.formula_oracles import (
     assert_same,
     close,
@@ -102,3 +113,15 @@ def test_traffic_equations_too_long_for_fractions_are_refused():
     with pytest.raises(TooLargeError, match="Leave out exact=True"):
         solve(OpenNetwork(stations, [1] * 100, routing), exact=True)
     assert Fraction(100, 999) == solve(tandem(*stations, arrival_rate=1), exact=True).L
+
+
+def test_an_overload_is_blamed_on_the_bottleneck():
+    """The tester's load is 1.25 on paper, but the engineer can pass on only 2."""
+    stations = [Station("tester", rate=4), Station("engineer", rate=2)]
+    net = OpenNetwork(stations, {"engineer": 5}, {"engineer": {"tester": 1}})
+    blame = "Station 'engineer' has no steady state"
+    for route in (solve, reverse):
+        with pytest.raises(UnstableError, match=blame):
+            route(net)
+    assert blame in str(simulate(net, until=200, seed=1))
+    assert "engineer&#39; has no steady state" in explain(net).markdown

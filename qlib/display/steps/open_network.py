@@ -12,7 +12,7 @@ from qlib.display.steps.totals import write_summary, write_totals
 from qlib.display.steps.traffic import write_flows
 from qlib.exact.solver import solve
 from qlib.model.numbers import ROUNDING, Number
-from qlib.model.traffic import require_stable
+from qlib.model.traffic import busiest_first, require_stable
 
 MOST_PLACES = 60  # servers or room, up to which a station is solved in fractions
 
@@ -66,8 +66,8 @@ def _stability(page: Page, given: Given, flow: Sequence[Number]) -> None:
             verdict = r"\ge 1" if rho.value >= 1 else "" if i in failing else "< 1"
             lines.append(worked(rho, formula, verdict))
     page.equations(lines)
-    for i in failing:
-        require_stable(stations[i], flow[i])
+    for _, station, rate in busiest_first(given.net, flow):
+        require_stable(station, rate)
     reasons = {
         "infinitely many servers": [i for i in given.visited if stations[i].servers == math.inf],
         "limited room": [i for i in given.visited if stations[i].capacity < math.inf],

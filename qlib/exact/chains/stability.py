@@ -10,7 +10,7 @@ from qlib.exact.chains.stationary import solve_balance
 from qlib.model import Network, OpenNetwork, TooLargeError, UnstableError
 from qlib.model.numbers import ROUNDING
 from qlib.model.reach import downstream
-from qlib.model.traffic import flows, require_stable
+from qlib.model.traffic import busiest_first, flows, require_stable
 
 
 def require_flows_fit(net: Network) -> None:
@@ -24,8 +24,8 @@ def require_flows_fit(net: Network) -> None:
         choosing = (net.routing > 0).sum(axis=1) + (net.exits > 0) > 1
         altered |= (net.routing[choosing & leads[:, limited].any(axis=1)] > 0).any(axis=0)
     known = net.reached & ~downstream(altered, net.routing)
-    for station, flow, is_known in zip(net, flows(net).tolist(), known, strict=True):
-        if not is_known:
+    for i, station, flow in busiest_first(net, flows(net).tolist()):
+        if not known[i]:
             continue
         require_stable(station, flow)
         fastest = max(station.rates or [station.saturated_rate])
