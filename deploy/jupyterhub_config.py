@@ -21,7 +21,11 @@ def accounts(file: str) -> set[str]:
 
 # Only this machine can reach the hub. Put a web server with HTTPS in front of it.
 c.JupyterHub.bind_url = "http://127.0.0.1:8000"
-c.ConfigurableHTTPProxy.command = [str(PROGRAMS / "configurable-http-proxy")]
+# When a whole class starts its kernels at once, the proxy's usual 20 seconds are too few.
+c.ConfigurableHTTPProxy.command = [
+    str(PROGRAMS / "configurable-http-proxy"),
+    "--proxy-timeout=300000",
+]
 
 c.Authenticator.allowed_users = accounts("students.txt")
 c.Authenticator.admin_users = accounts("instructors.txt")
