@@ -1,19 +1,25 @@
 """How the time and memory of `simulate` grow with the horizon."""
 
+import time
 import tracemalloc
 from collections.abc import Iterator
+from statistics import fmean
 
 from benchmarks.report import Row, duration, ratio, verdict
-from benchmarks.simulation import UNTIL, WORK, by_qlib, checked_cost
+from benchmarks.simulation import UNTIL, WORK, by_qlib, check
 from qlib import OpenNetwork
 
 MOST = 12  # about tenfold
+TURNS = 3
 
 
 def rows() -> Iterator[Row]:
     horizons = UNTIL, 10 * UNTIL
     for work, net, _ in WORK:
-        short, long = (checked_cost(by_qlib, net, until, repeats=5).seconds for until in horizons)
+        check(by_qlib(net, horizons[1], UNTIL, seed=1), net, "qlib")
+        # In turns, and for equally long, so that the machine's slow spells touch both alike.
+        turns = [(_seconds(net, UNTIL, 10), _seconds(net, 10 * UNTIL, 1)) for _ in range(TURNS)]
+        short, long = map(fmean, zip(*turns, strict=True))
         small, large = (_megabytes_allocated(net, until) for until in horizons)
         yield {
             "Work": work,
@@ -28,6 +34,13 @@ def rows() -> Iterator[Row]:
                 }
             ),
         }
+
+
+def _seconds(net: OpenNetwork, until: float, runs: int) -> float:
+    began = time.process_time()
+    for seed in range(runs):
+        by_qlib(net, until, until / 10, seed)
+    return (time.process_time() - began) / runs
 
 
 def _megabytes_allocated(net: OpenNetwork, until: float) -> float:

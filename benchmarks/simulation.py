@@ -32,12 +32,12 @@ TOLERANCE = 0.1
 
 def rows() -> Iterator[Row]:
     for work, net, targets in WORK:
-        ours = checked_cost(by_qlib, net, UNTIL, repeats=9)
+        ours = _checked_cost(by_qlib, net, UNTIL, repeats=9)
         for peer, target in targets.items():
             if find_spec(peer.lower()) is None:
                 yield comparison(work, ours, peer, None, target)
             else:
-                theirs = checked_cost(PEERS[peer], net, UNTIL, repeats=3)
+                theirs = _checked_cost(PEERS[peer], net, UNTIL, repeats=3)
                 yield comparison(work, ours, f"{peer} {metadata.version(peer)}", theirs, target)
 
 
@@ -45,10 +45,14 @@ def by_qlib(net: OpenNetwork, until: float, warmup: float, seed: int) -> Means:
     return [(float(s.throughput), float(s.W)) for s in simulate(net, until, seed, warmup)]
 
 
-def checked_cost(by: Callable[..., Means], net: OpenNetwork, until: float, repeats: int) -> Cost:
+def _checked_cost(by: Callable[..., Means], net: OpenNetwork, until: float, repeats: int) -> Cost:
     cost, means = cost_of(partial(by, net, until, until / 10, seed=1), repeats)
+    check(means, net, by.__name__)
+    return cost
+
+
+def check(means: Means, net: OpenNetwork, source: str) -> None:
     for station, found in zip(solve(net), means, strict=True):
         for value, right in zip(found, (station.throughput, station.W), strict=True):
             if not abs(value / right - 1) <= TOLERANCE:
-                raise AssertionError(f"{by.__name__}: {value} at {station.name}, not {right}")
-    return cost
+                raise AssertionError(f"{source}: {value} at {station.name}, not {right}")
