@@ -73,7 +73,8 @@ def explore_little() -> Explorer:
             x = np.column_stack([times[spells], times[spells + 1]]).ravel()
             low = ((1 - fall) * customer + fall * level_in_pile[customer, spells]).repeat(2)
             colour = COLOURS[customer % 5]
-            ax.fill_between(x, low, low + 1, color=colour, alpha=0.75, linewidth=0)
+            outline = np.append(x, x[::-1]), np.append(low, low[::-1] + 1)
+            ax.fill(*outline, color=colour, alpha=0.75, linewidth=0)
         ax.step(times, inside.sum(axis=0), where="post", color=INK, label="number present")
         ax.set(xlabel="time (minutes)", ylabel="customers", xlim=(0, span), ylim=(0, 10.2))
         return (

@@ -9,7 +9,7 @@ from qlib.exact.effort import affordable_flows
 from qlib.exact.queues import solve_queue
 from qlib.model import OpenNetwork
 from qlib.model.numbers import Number
-from qlib.model.traffic import busiest_first, require_stable
+from qlib.model.traffic import busiest_first
 from qlib.results import Result
 
 
@@ -29,9 +29,8 @@ def entangled_stations(net: OpenNetwork) -> list[str]:
 def solve_open(net: OpenNetwork, exact: bool) -> Result:
     """Each station is a queue of its own, fed at the rate λ_i from the traffic equations."""
     flows = affordable_flows(net, exact).tolist()
-    for _, queue, flow in busiest_first(net, flows):
-        require_stable(queue, flow)
-    stations = tuple(solve_queue(s, flow, exact) for s, flow in zip(net, flows, strict=True))
+    solved = {i: solve_queue(s, flow, exact) for i, s, flow in busiest_first(net, flows)}
+    stations = tuple(solved[i] for i in range(len(net)))
 
     gamma = (net.exact_arrivals() if exact else net.arrivals).tolist()
     admitted = lost = Fraction(0) if exact else 0.0

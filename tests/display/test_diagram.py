@@ -10,6 +10,8 @@ from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
 from qlib import ClosedNetwork, ModelError, OpenNetwork, Station, draw, solve, tandem
+from qlib.course.lesson05 import SUPPORT
+from qlib.display.drawing.arrangement import arrange
 from qlib.display.drawing.network import NetworkDiagram
 from qlib.display.drawing.wording import OUTSIDE, link_label, links, short
 from qlib.display.style import new_figure
@@ -166,6 +168,10 @@ def test_the_sign_shows_the_servers_and_the_room(servers, capacity, circles, slo
     assert len(uprights) == (slots + 1 if slots else 0)
     outlines = [points for points, _ in sheet.lines if np.ptp(points[:, 1]) == 28 < len(points) * 8]
     assert any(p[:, 0].min() not in uprights for p in outlines) == open_ended
+
+
+def test_the_first_station_comes_first_when_customers_enter_there():
+    assert arrange(len(SUPPORT), tuple(links(SUPPORT))).columns[0] == 0
 
 
 def test_numbers_never_move_the_stations_about():

@@ -50,6 +50,14 @@ def test_several_sliders_set_together_draw_once():
     assert calls == [(0, 0), (1, 2)]
 
 
+def test_a_named_choice_can_be_set_by_its_name_or_its_value():
+    explorer = explore(echo, x={"constant": 0, "exponential": 1})
+    explorer.set(x="exponential")
+    assert explorer.values == {"x": 1}
+    explorer.set(x=0)
+    assert explorer.values == {"x": 0}
+
+
 def test_a_model_error_takes_the_place_of_the_plot(explorer):
     first = explorer.png
     explorer.set(rho=1.1)

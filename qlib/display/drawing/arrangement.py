@@ -17,6 +17,7 @@ from qlib.display.drawing.wording import OUTSIDE, Link
 
 EFFORT = 9000  # trials times the square of the number of arrows
 CROSSING, BEND, BACKWARD = 9, 1.5, 4  # what each costs; a strip of length costs a quarter
+LATE_ENTRANCE = 3  # a reader looks for the first station's arrivals on the left
 
 
 class Arrangement(NamedTuple):
@@ -179,4 +180,5 @@ def _route(
 
     places = list(zip(columns, levels, strict=True))
     out_of_order = sum(a > b for n, a in enumerate(places) for b in places[n:])
+    total += LATE_ENTRANCE * ((OUTSIDE, 0) in links and columns[0] > 0)
     return Arrangement(columns, levels, ranks, lanes, crossings, total + 0.7 * out_of_order)

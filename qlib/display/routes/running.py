@@ -11,7 +11,6 @@ from qlib.exact.chains.stability import require_flows_fit
 from qlib.exact.solver import has_product_form, solve
 from qlib.model import ClosedNetwork, ModelError, Network, TooLargeError
 from qlib.results import Result, StationResult
-from qlib.results.text import format_number
 from qlib.simulation.limits import expected_events
 
 EVENTS = 200_000  # in a run of the default length, at most
@@ -94,10 +93,9 @@ def _truncated(net: Network, tolerated: float) -> tuple[Result, float]:
         cuts, was_large = better, large
     if sum(errors.values()) > tolerated:
         name = max(errors, key=errors.__getitem__)
-        cut, mass = at_cut[name]
         raise TooLargeError(
-            f"To keep it to about {STATES:,} states the queue at '{name}' is cut at {cut:,}, "
-            f"where it is with probability {format_number(mass, 2)}: enough to distort the answer."
+            f"It needs more than {STATES:,} states. Cutting the queue at '{name}' short enough to "
+            "fit would distort the answer."
         )
     return result, sum(errors.values())
 

@@ -100,6 +100,8 @@ class Control:
             for name, choice in self._choices.items():
                 if choice is value or choice == value:
                     return name
+            if isinstance(value, str) and value in self._choices:
+                return value  # the text on a button stands for its choice
             allowed = f"one of {', '.join(self._choices)}"
         elif isinstance(self.widget, widgets.Checkbox):
             if value in self.ends:
