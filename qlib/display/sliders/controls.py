@@ -41,6 +41,8 @@ class Control:
             raise ModelError(f"No slider can be made of {name}={form!r}. {_FORMS}")
         self.widget.layout.width = "auto"
         self.widget.layout.margin = "2px"  # every widget's own, except a SelectionSlider's
+        # Sending each move back to the browser would hold up its picture by about 10 ms.
+        self.widget._value_metadata = self.widget._index_metadata = {"echo_update": False}
         if default is not NO_DEFAULT:
             self.widget.value = self.position_of(default)
         self.default = self.value
