@@ -1,6 +1,7 @@
 """An explorer on the page: its controls, then its picture, then its caption."""
 
 import html
+from base64 import b64encode
 from collections.abc import Callable, Sequence
 
 import ipywidgets as widgets
@@ -16,7 +17,9 @@ class View:
     def __init__(self, controls: Sequence[Control], reset: Callable[[], None]) -> None:
         button = widgets.Button(description="Reset", icon="undo", layout={"width": "84px"})
         button.on_click(lambda _: reset())
-        self._image = widgets.Image(width=WIDTH, layout={"max_width": "100%", "margin": "6px 0"})
+        self._image = widgets.Image(
+            format="url", width=WIDTH, layout={"max_width": "100%", "margin": "6px 0"}
+        )
         self._words = widgets.HTML()
         self._caption = ""
         self.widget = widgets.VBox(
@@ -26,7 +29,8 @@ class View:
 
     def show(self, png: bytes, alt: str, caption: str | None) -> None:
         """With no caption, the last one keeps its room, unseen, so that the page does not jump."""
-        self._image.value = png
+        # As bytes it would become a blob, which the browser takes about 10 ms longer to show.
+        self._image.value = b"data:image/png;base64," + b64encode(png)
         style = "font-size:16px;line-height:1.45;text-align:center;white-space:pre-line"
         if caption is None:
             style += ";visibility:hidden"
