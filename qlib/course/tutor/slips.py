@@ -1,11 +1,8 @@
 """The usual slips, each named in a way that leaves the answer for the student to find."""
 
 L_FOR_LQ = "That is $L$, which counts customers in service too. The question asks for $L_q$."
-LQ_FOR_L = "That is $L_q$, which counts only those waiting. The question asks for $L$."
-W_FOR_WQ = "That is $W$, which includes the service. The question asks for the wait alone, $W_q$."
 WQ_FOR_W = "That is $W_q$, the wait alone. The question includes the service time too."
 HOURS_FOR_MINUTES = "That is the time in hours. The question asks for minutes."
-MINUTES_FOR_HOURS = "That is the time in minutes. The question asks for hours."
 MEAN_FOR_RATE = (
     r"It looks as if a mean time was used as a rate. The rate is $\mu = 1/\text{mean time}$, "
     "in the same unit of time as every other rate."
