@@ -19,6 +19,8 @@ NETWORKS = [
 WIDTHS = """column => [...document.querySelectorAll('.jp-OutputArea .jp-RenderedMarkdown')]
   .flatMap(output => {
     output.style.cssText = `width: ${column}px; flex: none; padding: 0`;
+    // MathJax 3 hides a copy of each formula for screen readers, which scrollWidth would count.
+    output.querySelectorAll('mjx-assistive-mml').forEach(copy => copy.remove());
     return [...output.querySelectorAll('mjx-container[display] > mjx-math, table')]
       .map(node => Math.max(node.scrollWidth, node.getBoundingClientRect().width));
   })"""

@@ -18,7 +18,7 @@ from qlib import (
     tandem,
 )
 from qlib.display.steps.lines import COLUMN
-from qlib.display.steps.page import cell
+from qlib.display.steps.page import Page, cell
 from qlib.display.steps.width import width
 from qlib.exact.solver import has_product_form
 from tests.cases import each_case, network
@@ -242,3 +242,15 @@ def test_any_unit_of_time_will_do(unit):
         )
     )
     check(SHOP.replace(stations=[s.replace(rate=s.rate * unit) for s in SHOP]))
+
+
+@pytest.mark.parametrize(("scale", "parts"), [(1, 1), (1.234e-9, 2)])
+def test_a_table_too_wide_for_the_column_is_split_and_loses_nothing(scale, parts):
+    header = ["", *(f"$n = {n}$" for n in range(8))]
+    row = ["$f(n)$", *(cell(n * scale) for n in range(1, 9))]
+    page = Page()
+    page.grid(header, [row])
+    tables = [[line[2:-2].split(" | ") for line in block.splitlines()] for block in page.blocks]
+    assert [body[0] for _, _, body in tables] == ["$f(n)$"] * parts
+    assert [text for top, _, _ in tables for text in top[1:]] == header[1:]
+    assert [text for _, _, body in tables for text in body[1:]] == row[1:]

@@ -157,7 +157,7 @@ def _marginals(page: Page, given: Given, result: Result, endless: bool) -> None:
         [f"$i = {i + 1}$", *(decimal_cell(result.stations[i].pmf(n)) for n in counts), *more]
         for i in given.shown
     ]
-    page.table(["$p_i(n)$", *(f"$n = {n}$" for n in counts), *more], rows)
+    page.grid(["$p_i(n)$", *(f"$n = {n}$" for n in counts), *more], rows)
 
 
 def _station(given: Given, chain: MarkovChain, result: Result, i: int) -> Iterator[Line]:

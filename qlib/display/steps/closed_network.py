@@ -138,7 +138,7 @@ class _Convolved:
             ]
             for n in self.rows
         ]
-        page.table(header, rows)
+        page.grid(header, rows)
 
     def states(self, page: Page) -> None:
         visited = self.given.visited
@@ -202,7 +202,7 @@ class _Convolved:
             f"$p_{{{i + 1}}}(n)$": p,
         }
         header = ["", *(f"$n = {n}$" for n in counts)]
-        page.table(header, ([title, *map(cell, row)] for title, row in rows.items()))
+        page.grid(header, ([title, *map(cell, row)] for title, row in rows.items()))
 
     def _station(self, i: int) -> Iterator[Line]:
         answer, N, G = self.result.stations[i], self.N, self.G

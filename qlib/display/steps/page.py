@@ -10,6 +10,8 @@ from qlib.model.numbers import Number
 
 MOST_STATIONS = 12  # that are listed one by one
 MOST_WORKED = 4  # stations that are all worked in full
+WIDEST_TABLE = 48  # ems
+CELL_PADDING = 0.9  # ems
 GAP = "…"
 
 
@@ -41,6 +43,22 @@ class Page:
     def table(self, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         rule = [":--", *[":-:"] * (len(header) - 1)]
         self.say("\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows]))
+
+    def grid(self, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+        """A table of numbers, in as many parts as its width needs. Each repeats the labels."""
+        lines = [header, *rows]
+        labels, *columns = (
+            CELL_PADDING + max(width(text.strip("$")) for text in column)
+            for column in zip(*lines, strict=True)
+        )
+        for parts in range(1, len(columns) + 1):
+            each = math.ceil(len(columns) / parts)
+            starts = range(0, len(columns), each)
+            if all(labels + sum(columns[i : i + each]) <= WIDEST_TABLE for i in starts):
+                break
+        for i in starts:
+            top, *body = ([line[0], *line[i + 1 : i + 1 + each]] for line in lines)
+            self.table(top, body)
 
     def probabilities(self, labels: Sequence[str], p: Sequence[Number]) -> None:
         """States side by side, each above its probability, in as many tables as they need."""
