@@ -45,7 +45,7 @@ class Page:
         self.say("\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows]))
 
     def grid(self, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-        """A table of numbers, in as many parts as its width needs. Each repeats the labels."""
+        """A table of numbers, in as many parts as its width needs."""
         lines = [header, *rows]
         labels, *columns = (
             CELL_PADDING + max(width(text.strip("$")) for text in column)
@@ -56,9 +56,7 @@ class Page:
             starts = range(0, len(columns), each)
             if all(labels + sum(columns[i : i + each]) <= WIDEST_TABLE for i in starts):
                 break
-        for i in starts:
-            top, *body = ([line[0], *line[i + 1 : i + 1 + each]] for line in lines)
-            self.table(top, body)
+        self._in_parts(lines, each)
 
     def probabilities(self, labels: Sequence[str], p: Sequence[Number]) -> None:
         """States side by side, each above its probability, in as many tables as they need."""
@@ -66,8 +64,11 @@ class Page:
         if any(map(is_tidy, p)):
             rows.append(["In decimals", *map(decimal_cell, p)])
         most = max(2, min(8, int(30 // (max(map(width, labels)) + 2))))
-        each = math.ceil(len(p) / math.ceil(len(p) / most))
-        for start in range(1, len(p) + 1, each):
+        self._in_parts(rows, each=math.ceil(len(p) / math.ceil(len(p) / most)))
+
+    def _in_parts(self, rows: Sequence[Sequence[str]], each: int) -> None:
+        """Tables of `each` columns, with the first column's labels repeated before them."""
+        for start in range(1, len(rows[0]), each):
             header, *body = ([row[0], *row[start : start + each]] for row in rows)
             self.table(header, body)
 
